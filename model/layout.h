@@ -1,0 +1,32 @@
+/* Core addresses alone: what allocation decides, and all that sequencing needs.
+ *
+ * A layout is legal when every address is inside core, aligned and at its hand address; the members
+ * of a group are adjacent; a resident overlaps nothing that is used; and the uses of one step, idle
+ * ones aside, overlap only where cp_entities_exclude. Every legal layout has a sound plan: any
+ * other overlap only costs transfers. */
+#ifndef MODEL_LAYOUT_H
+#define MODEL_LAYOUT_H
+
+#include "model/system.h"
+
+typedef struct cp_layout {
+    /* For each entity, used or not. For a relocatable one, the address of its first use. CP_UNSET
+     * only for one that nothing uses and that is not resident, grouped or placed by hand. */
+    int64_t *home;
+    /* For each use. It is the entity's home unless the entity is relocatable. */
+    int64_t *address;
+} cp_layout;
+
+/* Zeroed. The arena tells of failure. */
+static inline cp_layout cp_layout_new(cp_arena *arena, const coreplan_system *system) {
+    return (cp_layout){CP_NEW(arena, int64_t, system->entity_count),
+                       CP_NEW(arena, int64_t, system->use_count)};
+}
+
+/* Whether the entity may really lie at another address in each stay. */
+static inline bool cp_may_relocate(const cp_entity *entity) {
+    return entity->relocatable && !entity->resident && entity->at == CP_UNSET &&
+           entity->group == CP_NONE;
+}
+
+#endif

@@ -1,0 +1,47 @@
+#include "model/plan.h"
+
+#include "base/numbers.h"
+
+coreplan_plan *cp_plan_new(coreplan_context *context, const coreplan_system *system) {
+    cp_arena arena = cp_arena_for(context);
+    coreplan_plan *plan = CP_NEW(&arena, coreplan_plan, 1);
+    int64_t *drum = CP_NEW(&arena, int64_t, system->entity_count);
+    cp_position *positions = CP_NEW(&arena, cp_position, system->item_count);
+    uint32_t *tdpy = CP_NEW(&arena, uint32_t, system->step_count);
+    if (arena.failed) {
+        cp_arena_free(&arena);
+        return NULL;
+    }
+    for (uint32_t e = 0; e < system->entity_count; e++)
+        drum[e] = CP_UNSET;
+    for (uint32_t i = 0; i < system->item_count; i++)
+        positions[i] = (cp_position){CP_UNSET, CP_UNSET};
+    *plan = (coreplan_plan){
+        .arena = arena,
+        .system = cp_system_retain(system),
+        .drum = drum,
+        .positions = positions,
+        .tdpy = tdpy,
+        .summary = {CP_UNSET, CP_UNSET, CP_UNSET, CP_UNSET, CP_UNSET, CP_UNSET, true},
+    };
+    return plan;
+}
+
+void coreplan_plan_free(coreplan_plan *plan) {
+    if (!plan)
+        return;
+    coreplan_system_free((coreplan_system *)plan->system);
+    cp_arena arena = plan->arena;
+    cp_arena_free(&arena);
+}
+
+cp_columns cp_stay_columns(const cp_stay *stay, uint32_t step_count) {
+    if (stay->permanent)
+        return (cp_columns){0, step_count};
+    if (!stay->step_count || stay->idle)
+        return (cp_columns){0, 0};
+    uint32_t first = stay->steps[0], last = stay->steps[stay->step_count - 1];
+    int64_t span = (last + step_count - first) % step_count + 1;
+    return (cp_columns){(first + step_count - stay->advance % step_count) % step_count,
+                        (uint32_t)cp_min(span + stay->advance + stay->holdover, step_count)};
+}

@@ -1,0 +1,134 @@
+#include "model/system.h"
+
+coreplan_system *cp_system_new(coreplan_context *context) {
+    cp_arena arena = cp_arena_for(context);
+    coreplan_system *system = CP_NEW(&arena, coreplan_system, 1);
+    if (system) {
+        system->arena = arena;
+        system->references = 1;
+    }
+    return system;
+}
+
+const coreplan_system *cp_system_retain(const coreplan_system *system) {
+    ((coreplan_system *)system)->references++;
+    return system;
+}
+
+void coreplan_system_free(coreplan_system *system) {
+    while (system && --system->references == 0) {
+        cp_arena arena = system->arena;
+        system = (coreplan_system *)system->borrowed_from;
+        cp_arena_free(&arena);
+    }
+}
+
+coreplan_system *cp_system_with_core(coreplan_context *context, const coreplan_system *system,
+                                     int64_t core_length) {
+    coreplan_system *copy = cp_system_new(context);
+    if (!copy)
+        return NULL;
+    cp_arena arena = copy->arena;
+    *copy = *system;
+    copy->arena = arena;
+    copy->references = 1;
+    copy->borrowed_from = cp_system_retain(system);
+    copy->machine.core_length = core_length;
+    return copy;
+}
+
+cp_entity cp_default_entity(void) {
+    return (cp_entity){.kind = CP_TABLE,
+                       .align = 1,
+                       .at = CP_UNSET,
+                       .drum_at = CP_UNSET,
+                       .weight = 1,
+                       .when = CP_NONE,
+                       .group = CP_NONE,
+                       .guard = CP_NONE};
+}
+
+static bool link_names(coreplan_system *system) {
+    for (uint32_t e = 0; e < system->entity_count; e++)
+        if (!cp_names_add(&system->arena, &system->entity_names, system->entities[e].name, e))
+            return false;
+    for (uint32_t c = 0; c < system->condition_count; c++)
+        if (!cp_names_add(&system->arena, &system->condition_names, system->conditions[c].name, c))
+            return false;
+    return true;
+}
+
+static void link_memberships(coreplan_system *system) {
+    for (uint32_t c = 0; c < system->condition_count; c++)
+        system->conditions[c].exclusive = CP_NONE;
+    for (uint32_t x = 0; x < system->exclusive_count; x++)
+        for (uint32_t m = 0; m < system->exclusives[x].member_count; m++)
+            system->conditions[system->exclusives[x].members[m]].exclusive = x;
+    for (uint32_t e = 0; e < system->entity_count; e++)
+        system->entities[e].group = CP_NONE;
+    for (uint32_t g = 0; g < system->group_count; g++)
+        for (uint32_t m = 0; m < system->groups[g].member_count; m++)
+            system->entities[system->groups[g].members[m]].group = g;
+}
+
+static bool link_uses(coreplan_system *system) {
+    uint32_t *lists = CP_NEW(&system->arena, uint32_t, system->use_count);
+    if (!lists)
+        return false;
+    for (uint32_t e = 0; e < system->entity_count; e++)
+        system->entities[e].use_count = 0;
+    for (uint32_t u = 0; u < system->use_count; u++) {
+        cp_use *use = &system->uses[u];
+        cp_entity *entity = &system->entities[use->entity];
+        use->idle = cp_conditions_exclude(system, system->steps[use->step].when, entity->when);
+        entity->use_count += !use->idle;
+    }
+    for (uint32_t e = 0, start = 0; e < system->entity_count; e++) {
+        system->entities[e].uses = lists + start;
+        start += system->entities[e].use_count;
+        system->entities[e].use_count = 0;
+    }
+    for (uint32_t u = 0; u < system->use_count; u++) {
+        cp_entity *entity = &system->entities[system->uses[u].entity];
+        if (!system->uses[u].idle)
+            lists[entity->uses - lists + entity->use_count++] = u;
+    }
+    return true;
+}
+
+static uint32_t first_step(const coreplan_system *system, const cp_entity *entity) {
+    return system->uses[entity->uses[0]].step;
+}
+
+/* The table's own condition comes first, unless only its steps' condition excludes anything. */
+static uint32_t guard_of(const coreplan_system *system, const cp_entity *entity) {
+    if (!entity->use_count || entity->resident)
+        return CP_NONE;
+    uint32_t first = first_step(system, entity), shared = system->steps[first].when;
+    for (uint32_t i = 1; i < entity->use_count; i++)
+        if (system->steps[system->uses[entity->uses[i]].step].when != shared)
+            shared = CP_NONE;
+    uint32_t own = entity->when;
+    if (own == CP_NONE || system->conditions[own].known_after > first)
+        return shared;
+    bool only_shared_excludes = system->conditions[own].exclusive == CP_NONE && shared != CP_NONE &&
+                                system->conditions[shared].exclusive != CP_NONE;
+    return only_shared_excludes && entity->io != CP_OUTPUT ? shared : own;
+}
+
+coreplan_status cp_system_link(coreplan_system *system) {
+    link_memberships(system);
+    if (!link_names(system) || !link_uses(system))
+        return COREPLAN_NO_MEMORY;
+    for (uint32_t k = 0; k < system->step_count; k++)
+        system->steps[k].time_ns = cp_duration_rounded_up(system->steps[k].time);
+    for (uint32_t c = 0; c < system->condition_count; c++) {
+        cp_condition *condition = &system->conditions[c];
+        const cp_entity *setter =
+            condition->set_by == CP_NONE ? NULL : &system->entities[condition->set_by];
+        condition->known_after = setter && setter->use_count ? first_step(system, setter) + 1 : 0;
+    }
+    for (uint32_t e = 0; e < system->entity_count; e++)
+        system->entities[e].guard = guard_of(system, &system->entities[e]);
+    return COREPLAN_OK;
+}

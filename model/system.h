@@ -1,0 +1,160 @@
+/* A system: entities, and the cycle of steps that use them. Everything refers to everything else
+ * by index, from 0, with CP_NONE for "none"; only files and messages count steps from 1.
+ *
+ * A reader fills the stated fields; cp_system_link fills the derived ones; the validator judges
+ * the whole. In a valid system no sum of lengths, and no sum of step and transfer times over one
+ * cycle, reaches 2^62. */
+#ifndef MODEL_SYSTEM_H
+#define MODEL_SYSTEM_H
+
+#include "base/names.h"
+#include "model/machine.h"
+
+/* An address, position or time that was not given. */
+#define CP_UNSET INT64_C(-1)
+
+typedef enum { CP_PROGRAM, CP_TABLE } cp_kind;
+typedef enum { CP_INTERNAL, CP_INPUT, CP_OUTPUT } cp_io;
+typedef enum { CP_READS, CP_UPDATES, CP_WRITES } cp_access;
+
+/* Where an item starts in its table. */
+typedef struct cp_position {
+    int64_t word, bit;
+} cp_position;
+
+typedef struct cp_item {
+    const char *name;
+    int64_t bits;
+    cp_position hand; /* either part may be CP_UNSET */
+    cp_place place;
+} cp_item;
+
+typedef struct cp_entity {
+    const char *name;
+    cp_kind kind;
+    int64_t length;      /* at least 1 */
+    bool length_derived; /* from its items, since the file left it out */
+    int64_t align;       /* 1 by default */
+    int64_t at, drum_at; /* or CP_UNSET */
+    double weight;       /* 1 by default */
+    bool resident, relocatable, temporary;
+    uint32_t when;
+    cp_io io;
+    cp_duration period; /* zero for none */
+    uint32_t first_item, item_count;
+    cp_place place;
+
+    /* Derived. */
+    uint32_t group;
+    const uint32_t *uses; /* into the system's, in cycle order; idle uses are left out */
+    uint32_t use_count;
+    /* A condition, known before the first use, on which every use hangs. Entities whose guards
+     * exclude each other are mutually exclusive. */
+    uint32_t guard;
+} cp_entity;
+
+/* One entity in one step. */
+typedef struct cp_use {
+    uint32_t entity, step;
+    cp_access access;
+    bool idle; /* derived: the step's condition excludes the table's, so it never happens */
+} cp_use;
+
+typedef struct cp_step {
+    uint32_t program, when;
+    cp_duration time;
+    uint32_t first_use, use_count; /* the first is the program, which is read */
+    cp_place place;
+    int64_t time_ns; /* derived */
+} cp_step;
+
+typedef struct cp_condition {
+    const char *name;
+    int64_t probability; /* in parts of CP_ONE */
+    uint32_t set_by;     /* a program */
+    cp_place place;
+
+    /* Derived. */
+    uint32_t exclusive;   /* its list */
+    uint32_t known_after; /* how many steps must have finished */
+} cp_condition;
+
+/* Conditions of which at most one holds. */
+typedef struct cp_exclusive {
+    uint32_t *members;
+    uint32_t member_count;
+    cp_place place;
+} cp_exclusive;
+
+typedef struct cp_group {
+    const char *name;
+    uint32_t *members;
+    uint32_t member_count;
+    bool free_order;
+    cp_place place;
+} cp_group;
+
+struct coreplan_system {
+    cp_arena arena; /* owns the system and all that it points to */
+    atomic_uint references;
+    const coreplan_system *borrowed_from;
+
+    const char *name;     /* or null */
+    cp_duration deadline; /* zero for none */
+    cp_machine machine;
+    cp_entity *entities;
+    cp_item *items;
+    cp_step *steps;
+    cp_use *uses; /* in step order */
+    cp_condition *conditions;
+    cp_exclusive *exclusives;
+    cp_group *groups;
+    uint32_t entity_count, item_count, step_count, use_count;
+    uint32_t condition_count, exclusive_count, group_count;
+    cp_place place;
+
+    cp_names entity_names, condition_names; /* derived, unless the reader has filled them */
+};
+
+/* An empty system, or null. */
+coreplan_system *cp_system_new(coreplan_context *context);
+
+/* A table with every option at its default. */
+cp_entity cp_default_entity(void);
+
+/* Fills the derived fields. Every index must be in range or CP_NONE. */
+coreplan_status cp_system_link(coreplan_system *system);
+
+/* Takes a reference, for coreplan_system_free to drop. */
+const coreplan_system *cp_system_retain(const coreplan_system *system);
+
+/* The same system in a core of another length, or null. */
+coreplan_system *cp_system_with_core(coreplan_context *context, const coreplan_system *system,
+                                     int64_t core_length);
+
+/* Either may be CP_NONE, which excludes nothing. */
+static inline bool cp_conditions_exclude(const coreplan_system *system, uint32_t a, uint32_t b) {
+    return a != CP_NONE && b != CP_NONE && a != b && system->conditions[a].exclusive != CP_NONE &&
+           system->conditions[a].exclusive == system->conditions[b].exclusive;
+}
+
+static inline bool cp_entities_exclude(const coreplan_system *system, uint32_t a, uint32_t b) {
+    return cp_conditions_exclude(system, system->entities[a].guard, system->entities[b].guard);
+}
+
+/* From 0 to 1; CP_NONE always holds. */
+static inline double cp_probability(const coreplan_system *system, uint32_t condition) {
+    return condition == CP_NONE
+               ? 1.0
+               : (double)system->conditions[condition].probability / (double)CP_ONE;
+}
+
+static inline bool cp_is_timed(const cp_entity *entity) {
+    return entity->period.ns > 0 || entity->period.fraction > 0;
+}
+
+static inline bool cp_has_deadline(const coreplan_system *system) {
+    return system->deadline.ns > 0 || system->deadline.fraction > 0;
+}
+
+#endif

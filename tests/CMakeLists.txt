@@ -1,0 +1,27 @@
+# The tests are built on demand (target `tests`), so a user's build needs no CUnit.
+pkg_check_modules(CUNIT QUIET IMPORTED_TARGET cunit)
+if(NOT CUNIT_FOUND)
+  return()
+endif()
+
+file(GLOB SUPPORT_SOURCES CONFIGURE_DEPENDS support/*.c)
+add_library(test_support STATIC EXCLUDE_FROM_ALL ${SUPPORT_SOURCES})
+target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR})
+target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(test_support PUBLIC coreplan_static PkgConfig::CUNIT ${COREPLAN_LIBRARIES})
+add_custom_target(tests DEPENDS coreplan)
+
+file(GLOB UNIT_TESTS CONFIGURE_DEPENDS */test_*.c)
+foreach(source ${UNIT_TESTS})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} EXCLUDE_FROM_ALL ${source})
+  target_link_libraries(${name} PRIVATE test_support)
+  add_dependencies(tests ${name})
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()
+
+file(GLOB COMMAND_TESTS CONFIGURE_DEPENDS cli/*.sh)
+foreach(script ${COMMAND_TESTS})
+  get_filename_component(name ${script} NAME_WE)
+  add_test(NAME cli_${name} COMMAND bash ${script} $<TARGET_FILE:coreplan>)
+endforeach()
