@@ -90,3 +90,10 @@ const char *cp_names_nearest(const cp_names *names, const char *wrong) {
             cp_nearest_offer(&nearest, names->slots[i].name);
     return nearest.best;
 }
+
+const char *coreplan_nearest_name(const char *wrong, const char *const *names) {
+    cp_nearest nearest = {.wrong = wrong};
+    for (; *names; names++)
+        cp_nearest_offer(&nearest, *names);
+    return nearest.best;
+}

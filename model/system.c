@@ -109,8 +109,11 @@ static uint32_t guard_of(const coreplan_system *system, const cp_entity *entity)
         if (system->steps[system->uses[entity->uses[i]].step].when != shared)
             shared = CP_NONE;
     uint32_t own = entity->when;
-    if (own == CP_NONE || system->conditions[own].known_after > first)
+    if (own == CP_NONE)
         return shared;
+    /* An output's transfers hang on its own condition, so no other may guard it. */
+    if (system->conditions[own].known_after > first)
+        return entity->io == CP_OUTPUT ? CP_NONE : shared;
     bool only_shared_excludes = system->conditions[own].exclusive == CP_NONE && shared != CP_NONE &&
                                 system->conditions[shared].exclusive != CP_NONE;
     return only_shared_excludes && entity->io != CP_OUTPUT ? shared : own;

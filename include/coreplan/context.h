@@ -76,6 +76,9 @@ size_t coreplan_diagnostic_count(const coreplan_context *context);
 const coreplan_diagnostic *coreplan_diagnostic_at(const coreplan_context *context, size_t index);
 void coreplan_clear_diagnostics(coreplan_context *context);
 
+/* The one of `names`, which ends with null, that `wrong` most likely meant; or null. */
+const char *coreplan_nearest_name(const char *wrong, const char *const *names);
+
 /* Growing bytes, with a NUL after them. Start from {0}: the library's functions append. */
 typedef struct coreplan_text {
     char *data;
