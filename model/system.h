@@ -142,6 +142,12 @@ static inline bool cp_entities_exclude(const coreplan_system *system, uint32_t a
     return cp_conditions_exclude(system, system->entities[a].guard, system->entities[b].guard);
 }
 
+/* Whether the entity could be mutually exclusive with another. */
+static inline bool cp_may_share(const coreplan_system *system, uint32_t entity) {
+    uint32_t guard = system->entities[entity].guard;
+    return guard != CP_NONE && system->conditions[guard].exclusive != CP_NONE;
+}
+
 /* From 0 to 1; CP_NONE always holds. */
 static inline double cp_probability(const coreplan_system *system, uint32_t condition) {
     return condition == CP_NONE

@@ -17,7 +17,7 @@
     }
 
 /* CU_ASSERT_FATAL in a form that static analysis knows does not return. */
-#define REQUIRE(holds) ((holds) ? (void)CU_PASS(holds) : test_abandon(#holds, __FILE__, __LINE__))
+#define REQUIRE(holds) ((holds) ? (void)0 : test_abandon(#holds, __FILE__, __LINE__))
 
 #define ASSERT_CONTAINS(text, part) CU_ASSERT(test_contains(text, part))
 
