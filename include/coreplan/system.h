@@ -7,6 +7,7 @@ typedef struct coreplan_load_options {
     int64_t code_size;             /* Amalthea: the length of a runnable that states none */
     const char *const *sizes_from; /* ELF objects whose sections give lengths and alignments */
     size_t sizes_from_count;
+    bool in_bytes; /* core_length or code_size was given in bytes, so the units must be bytes */
 } coreplan_load_options;
 
 /* Reads and validates XML, JSON, or an Amalthea file or folder. `options` may be null. */
@@ -26,3 +27,6 @@ void coreplan_system_free(coreplan_system *system);
 /* A number or a duration as a system file spells it. False when it is not one. */
 bool coreplan_parse_number(const char *text, int64_t *value);
 bool coreplan_parse_duration(const char *text, int64_t *nanoseconds);
+
+/* A number, or a size such as 64KiB, which sets `in_bytes`. */
+bool coreplan_parse_size(const char *text, int64_t *value, bool *in_bytes);
