@@ -7,6 +7,7 @@
 #ifndef MODEL_LAYOUT_H
 #define MODEL_LAYOUT_H
 
+#include "base/numbers.h"
 #include "model/system.h"
 
 typedef struct cp_layout {
@@ -27,6 +28,24 @@ static inline cp_layout cp_layout_new(cp_arena *arena, const coreplan_system *sy
 static inline bool cp_may_relocate(const cp_entity *entity) {
     return entity->relocatable && !entity->resident && entity->at == CP_UNSET &&
            entity->group == CP_NONE;
+}
+
+/* An entity stays legally placed when it moves by multiples of its stride, which is 0 when it may
+ * not move at all. */
+static inline int64_t cp_stride(const cp_entity *entity) {
+    return entity->at == CP_UNSET ? entity->align : 0;
+}
+
+/* The stride of two things that move together: 0 when either is, or no core could hold it. */
+static inline int64_t cp_common_stride(int64_t a, int64_t b) {
+    int64_t multiple = 0;
+    bool too_long = !a || !b || __builtin_mul_overflow(a / cp_gcd(a, b), b, &multiple);
+    return too_long || multiple > INT64_MAX / 4 ? 0 : multiple;
+}
+
+/* The least multiple of the stride that is at least `shift`, which may be negative. */
+static inline int64_t cp_stride_up(int64_t shift, int64_t stride) {
+    return shift >= 0 ? cp_align_up(shift, stride) : shift - shift % stride;
 }
 
 #endif

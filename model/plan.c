@@ -45,3 +45,41 @@ cp_columns cp_stay_columns(const cp_stay *stay, uint32_t step_count) {
     return (cp_columns){(first + step_count - stay->advance % step_count) % step_count,
                         (uint32_t)cp_min(span + stay->advance + stay->holdover, step_count)};
 }
+
+int64_t coreplan_plan_cycle_time(const coreplan_plan *plan) {
+    return plan->summary.cycle_time_ns;
+}
+
+int64_t coreplan_plan_worst_cycle_time(const coreplan_plan *plan) {
+    return plan->summary.worst_cycle_ns;
+}
+
+int64_t coreplan_plan_lower_bound(const coreplan_plan *plan) {
+    return plan->summary.lower_bound_ns;
+}
+
+bool coreplan_plan_meets_deadline(const coreplan_plan *plan) {
+    return !cp_has_deadline(plan->system) ||
+           (plan->summary.worst_cycle_ns != CP_UNSET &&
+            plan->summary.worst_cycle_ns <= plan->system->deadline.ns);
+}
+
+static bool serves(const cp_stay *stay, size_t step) {
+    for (uint32_t i = 0; i < stay->step_count; i++)
+        if (stay->steps[i] == step)
+            return true;
+    return false;
+}
+
+int64_t coreplan_plan_core_address(const coreplan_plan *plan, const char *entity, size_t step) {
+    uint32_t index = cp_names_find(&plan->system->entity_names, entity);
+    for (const cp_stay *stay = plan->stays; stay < plan->stays + plan->stay_count; stay++)
+        if (stay->entity == index && (step == 0 || serves(stay, step - 1)))
+            return stay->address;
+    return CP_UNSET;
+}
+
+int64_t coreplan_plan_drum_address(const coreplan_plan *plan, const char *entity) {
+    uint32_t index = cp_names_find(&plan->system->entity_names, entity);
+    return index == CP_NONE ? CP_UNSET : plan->drum[index];
+}
