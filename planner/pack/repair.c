@@ -1,0 +1,114 @@
+/* A run starts from a plain order. After each pass, the shapes that cross the highest lanes move
+ * forward by a random amount. A run that stops gaining gives way to one from the next order. */
+#include "planner/pack/repair.h"
+
+#include "planner/pack/greedy.h"
+#include "planner/pack/skyline.h"
+
+#include <string.h>
+
+enum { WORK_PER_SHAPE = 12, PATIENCE = 12 };
+
+typedef enum { BY_AREA, BY_WIDTH, BY_SIZE, ORDER_COUNT } plain_order;
+
+struct cp_repair {
+    cp_arena *arena;
+    const cp_shapes *shapes;
+    cp_skyline *skyline; /* each of the two is made when first needed */
+    cp_greedy *greedy;
+    double *priorities;
+    int64_t *offsets;
+    uint32_t *marks_before; /* for each lane, how many lanes before it are too high */
+    cp_random random;
+    uint64_t run, passes_left;
+    int64_t top, run_best;
+};
+
+cp_repair *cp_repair_new(cp_arena *arena, const cp_shapes *shapes, uint64_t stream) {
+    cp_repair made = {.arena = arena,
+                      .shapes = shapes,
+                      .priorities = CP_NEW(arena, double, shapes->count),
+                      .offsets = CP_NEW(arena, int64_t, shapes->count),
+                      .marks_before = CP_NEW(arena, uint32_t, (size_t)shapes->lane_count + 1),
+                      .random = {stream},
+                      .run = stream};
+    return arena->failed ? NULL : CP_COPY(arena, &made, 1);
+}
+
+const int64_t *cp_repair_offsets(const cp_repair *repair) {
+    return repair->offsets;
+}
+
+static void start_run(cp_repair *repair) {
+    plain_order order = (plain_order)(repair->run++ % ORDER_COUNT);
+    for (uint32_t i = 0; i < repair->shapes->count; i++) {
+        const cp_shape *shape = &repair->shapes->shapes[i];
+        double size = (double)shape->size, width = cp_shape_width(shape);
+        repair->priorities[i] = order == BY_AREA    ? size * width
+                                : order == BY_WIDTH ? width + 1 - 1 / size
+                                                    : size + 1 - 1 / width;
+    }
+    repair->run_best = INT64_MAX;
+    repair->passes_left = PATIENCE;
+}
+
+static void mark_lanes_above(cp_repair *repair, int64_t threshold) {
+    const cp_shapes *shapes = repair->shapes;
+    uint32_t *marks = repair->marks_before, depth = 0, marked = 0;
+    memset(marks, 0, ((size_t)shapes->lane_count + 1) * sizeof *marks);
+    for (uint32_t i = 0; i < shapes->count; i++) {
+        const cp_shape *shape = &shapes->shapes[i];
+        if (cp_shape_top(shapes, shape, repair->offsets[i]) <= threshold)
+            continue;
+        for (uint32_t k = 0; k < shape->piece_count; k++) {
+            marks[shape->pieces[k].first]++;
+            marks[shape->pieces[k].end]--;
+        }
+    }
+    for (size_t lane = 0; lane <= shapes->lane_count; lane++) {
+        depth += marks[lane];
+        marks[lane] = marked;
+        marked += depth != 0;
+    }
+}
+
+static bool crosses_mark(const cp_repair *repair, const cp_shape *shape) {
+    for (uint32_t i = 0; i < shape->piece_count; i++)
+        if (repair->marks_before[shape->pieces[i].end] >
+            repair->marks_before[shape->pieces[i].first])
+            return true;
+    return false;
+}
+
+static void promote(cp_repair *repair, int64_t target) {
+    mark_lanes_above(repair, target + (repair->top - target) / 2);
+    for (uint32_t i = 0; i < repair->shapes->count; i++)
+        if (crosses_mark(repair, &repair->shapes->shapes[i]) && repair->priorities[i] < 1e200)
+            repair->priorities[i] *= 1 + cp_random_below(&repair->random, 1 << 16) / 65536.0;
+}
+
+static coreplan_status pack(cp_repair *repair, uint64_t *work) {
+    const cp_shapes *shapes = repair->shapes;
+    if (shapes->any_fixed || shapes->any_broken || shapes->any_windowed) {
+        if (!repair->greedy && !(repair->greedy = cp_greedy_new(repair->arena, shapes)))
+            return COREPLAN_NO_MEMORY;
+        return cp_greedy_pack(repair->greedy, repair->priorities, repair->offsets, work);
+    }
+    if (!repair->skyline && !(repair->skyline = cp_skyline_new(repair->arena, shapes)))
+        return COREPLAN_NO_MEMORY;
+    *work += cp_skyline_pack(repair->skyline, repair->priorities, repair->offsets);
+    return COREPLAN_OK;
+}
+
+coreplan_status cp_repair_pass(cp_repair *repair, int64_t target, uint64_t *work) {
+    if (repair->passes_left)
+        promote(repair, target);
+    else
+        start_run(repair);
+    *work += repair->shapes->piece_count * WORK_PER_SHAPE;
+    CP_TRY(pack(repair, work));
+    repair->top = cp_packing_top(repair->shapes, repair->offsets);
+    repair->passes_left = repair->top < repair->run_best ? PATIENCE : repair->passes_left - 1;
+    repair->run_best = cp_min(repair->run_best, repair->top);
+    return COREPLAN_OK;
+}

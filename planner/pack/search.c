@@ -1,0 +1,237 @@
+/* The parts take rounds of counted work, the highest the most. In a round several streams search
+ * one part side by side, and their results are merged in a fixed order. */
+#include "planner/pack/search.h"
+
+#include "planner/pack/stream.h"
+
+enum {
+    STREAM_LIMIT = 8,
+    FIRST_ROUND = 400000, /* on one stream: an easy part is done before a thread could start */
+    LONGEST_ROUND = 30000000,
+    PASSES_PER_ROUND = 300, /* work for each piece, so that a round holds a pass or two */
+    SHARE_OF_HIGHEST = 4
+};
+
+/* A part that has taken this much work gets every stream, not just two. */
+static const uint64_t long_search = UINT64_C(8000000000);
+
+typedef struct {
+    const cp_part *part;
+    cp_arena arena; /* freed when the part is finished */
+    cp_shapes shapes;
+    cp_stream *streams;
+    int64_t top;
+    uint64_t work;
+} part_search;
+
+typedef struct {
+    coreplan_context *context;
+    const cp_pack_goal *goal;
+    int64_t *addresses;
+    part_search **parts; /* those not finished */
+    uint32_t part_count;
+    int64_t origin, enough, most, bound, finished_top; /* addresses */
+    uint64_t work;
+} search;
+
+typedef struct {
+    cp_round round;
+    cp_stream *streams;
+} round_job;
+
+static int64_t target_of(const search *whole) {
+    return cp_min(cp_max(whole->enough, whole->bound), INT64_MAX - 1);
+}
+
+static void run_stream(void *data, size_t index) {
+    round_job *job = data;
+    cp_stream_run(&job->streams[index], &job->round);
+}
+
+static void adopt(search *whole, part_search *part, const cp_stream *stream) {
+    if (stream->top >= part->top)
+        return;
+    part->top = stream->top;
+    for (uint32_t i = 0; i < part->shapes.count; i++)
+        whole->addresses[part->part->blocks[i]] =
+            part->shapes.base + stream->offsets[i] * part->shapes.grain;
+}
+
+/* Once a stream has met the target, how far the others got depends on the threads, so only the
+ * winner counts. */
+static coreplan_status merge(search *whole, part_search *part, const cp_round *round,
+                             size_t stream_count) {
+    for (size_t i = 0; i < stream_count; i++)
+        CP_TRY(part->streams[i].status);
+    bool won = round->winning_work != UINT64_MAX;
+    for (const cp_stream *stream = part->streams; stream < part->streams + stream_count; stream++) {
+        if (won && (stream->top > round->target || stream->work != round->winning_work))
+            continue;
+        adopt(whole, part, stream);
+        whole->bound = cp_max(whole->bound, stream->bound);
+        whole->work += stream->work;
+        part->work += stream->work;
+        if (won)
+            break;
+    }
+    return part->top == INT64_MAX ? COREPLAN_BAD_INPUT : COREPLAN_OK;
+}
+
+static bool may_go_on(search *whole) {
+    return whole->work < whole->goal->work && whole->bound <= whole->most &&
+           !cp_should_stop(whole->context);
+}
+
+static coreplan_status run_round(search *whole, part_search *part, bool first) {
+    if (!part->streams) {
+        if (!(part->streams = CP_NEW(&part->arena, cp_stream, STREAM_LIMIT)))
+            return COREPLAN_NO_MEMORY;
+        for (size_t i = 0; i < STREAM_LIMIT; i++)
+            part->streams[i] = (cp_stream){.arena = cp_arena_for(whole->context), .number = i};
+    }
+    size_t stream_count = first ? 1 : part->work < long_search ? 2 : STREAM_LIMIT;
+    uint64_t left = whole->bound > whole->most || whole->work > whole->goal->work
+                        ? 0
+                        : whole->goal->work - whole->work;
+    int64_t work = first ? FIRST_ROUND
+                         : cp_max(cp_min((int64_t)part->work + FIRST_ROUND, LONGEST_ROUND),
+                                  (int64_t)part->shapes.piece_count * PASSES_PER_ROUND);
+    left = left / stream_count + !first;
+    round_job job = {.round = {.context = whole->context,
+                               .shapes = &part->shapes,
+                               .target = target_of(whole),
+                               .best = part->top,
+                               .most = whole->most,
+                               .portable = whole->goal->portable,
+                               .work = left < (uint64_t)work ? left : (uint64_t)work,
+                               .winning_work = UINT64_MAX},
+                     .streams = part->streams};
+    if (first)
+        run_stream(&job, 0);
+    else
+        cp_parallel(whole->context, stream_count, run_stream, &job);
+    return merge(whole, part, &job.round, stream_count);
+}
+
+static void free_part(part_search *part) {
+    for (size_t i = 0; part->streams && i < STREAM_LIMIT; i++)
+        cp_arena_free(&part->streams[i].arena);
+    part->streams = NULL;
+    cp_arena_free(&part->arena);
+}
+
+/* Gives the highest of the parts that are left, or null. */
+static part_search *drop_finished(search *whole) {
+    part_search *highest = NULL;
+    uint32_t kept = 0;
+    whole->work += whole->part_count;
+    for (uint32_t i = 0; i < whole->part_count; i++) {
+        part_search *part = whole->parts[i];
+        if (part->top <= target_of(whole)) {
+            whole->finished_top = cp_max(whole->finished_top, part->top);
+            free_part(part);
+            continue;
+        }
+        whole->parts[kept++] = part;
+        if (!highest || part->top > highest->top)
+            highest = part;
+    }
+    whole->part_count = kept;
+    return highest;
+}
+
+static coreplan_status pack_each_once(search *whole) {
+    for (uint32_t i = 0; i < whole->part_count; i++) {
+        CP_TRY(run_round(whole, whole->parts[i], true));
+        if (whole->parts[i]->top <= target_of(whole))
+            free_part(whole->parts[i]);
+    }
+    return COREPLAN_OK;
+}
+
+static void report_progress(const search *whole, const part_search *highest) {
+    if (whole->goal->reports_progress)
+        cp_progress(whole->context, (coreplan_progress){.stage = "packing",
+                                                        .done = whole->work,
+                                                        .total = whole->goal->work,
+                                                        .best = highest->top - whole->origin,
+                                                        .measure = "height"});
+}
+
+/* The highest part decides the height, but a lower one may yield a proof, so they take turns. */
+static coreplan_status improve(search *whole) {
+    part_search *highest = drop_finished(whole);
+    for (uint32_t turn = 0; highest && may_go_on(whole); turn++) {
+        report_progress(whole, highest);
+        bool in_rotation = turn % SHARE_OF_HIGHEST == SHARE_OF_HIGHEST - 1;
+        uint32_t next = turn / SHARE_OF_HIGHEST % whole->part_count;
+        CP_TRY(run_round(whole, in_rotation ? whole->parts[next] : highest, false));
+        highest = drop_finished(whole);
+    }
+    if (highest)
+        whole->finished_top = cp_max(whole->finished_top, highest->top);
+    return COREPLAN_OK;
+}
+
+static int64_t address_at(int64_t origin, int64_t height) {
+    return height > INT64_MAX - origin ? INT64_MAX : origin + height;
+}
+
+static coreplan_status search_parts(search *whole, const cp_pack_problem *problem,
+                                    cp_arena *arena) {
+    cp_parts parts;
+    CP_TRY(cp_split_parts(arena, problem, whole->addresses, &parts));
+    part_search *all = CP_NEW(arena, part_search, parts.count);
+    whole->parts = CP_NEW(arena, part_search *, parts.count);
+    if (arena->failed)
+        return COREPLAN_NO_MEMORY;
+    whole->bound = whole->finished_top = parts.top;
+    for (uint32_t i = 0; i < parts.count; i++) {
+        part_search *part = whole->parts[whole->part_count++] = &all[i];
+        *part = (part_search){
+            .part = &parts.parts[i], .arena = cp_arena_for(whole->context), .top = INT64_MAX};
+        CP_TRY(cp_make_shapes(&part->arena, problem, part->part, &part->shapes));
+        whole->bound = cp_max(whole->bound, part->shapes.bound);
+    }
+    CP_TRY(pack_each_once(whole));
+    return improve(whole);
+}
+
+coreplan_status cp_pack_search(coreplan_context *context, const cp_pack_problem *problem,
+                               const cp_pack_goal *goal, int64_t *addresses,
+                               cp_pack_outcome *outcome) {
+    cp_arena arena = cp_arena_for(context);
+    search whole = {.context = context,
+                    .goal = goal,
+                    .addresses = addresses,
+                    .origin = problem->origin,
+                    .enough = address_at(problem->origin, goal->enough),
+                    .most = address_at(problem->origin, goal->most)};
+    coreplan_status status = search_parts(&whole, problem, &arena);
+    *outcome = (cp_pack_outcome){.height = whole.finished_top - whole.origin,
+                                 .bound = whole.bound - whole.origin,
+                                 .work = whole.work};
+    for (uint32_t i = 0; i < whole.part_count; i++)
+        free_part(whole.parts[i]);
+    cp_arena_free(&arena);
+    return status;
+}
+
+coreplan_status cp_pack_fit(coreplan_context *context, const cp_pack_problem *problem,
+                            uint64_t work, int64_t *addresses) {
+    cp_pack_goal goal = {.enough = problem->capacity, .most = problem->capacity, .work = work};
+    cp_pack_outcome outcome;
+    CP_TRY(cp_pack_search(context, problem, &goal, addresses, &outcome));
+    if (outcome.height <= problem->capacity)
+        return COREPLAN_OK;
+    return outcome.bound > problem->capacity ? COREPLAN_NO : COREPLAN_UNDECIDED;
+}
+
+coreplan_status cp_pack_lowest(coreplan_context *context, const cp_pack_problem *problem,
+                               uint64_t work, int64_t *addresses, int64_t *height) {
+    cp_pack_goal goal = {.most = INT64_MAX, .work = work};
+    cp_pack_outcome outcome;
+    CP_TRY(cp_pack_search(context, problem, &goal, addresses, &outcome));
+    *height = outcome.height;
+    return COREPLAN_OK;
+}

@@ -1,0 +1,107 @@
+/* A stream shares its work between repair passes and the valley search. When any gain counts, the
+ * valley search aims in turn at the target and a little below the best, each time for a while. */
+#include "planner/pack/stream.h"
+
+#include <string.h>
+
+enum {
+    SLICE = 100000,            /* of the valley search, between looks at the clock */
+    VALLEY_SHARE = 15,         /* times the work of repair, in a part of few shapes */
+    FEW_SHAPES_WORK = 2000000, /* one descent in such a part */
+    DESCENTS_PER_AIM = 200
+};
+
+static void offer(cp_stream *stream, const cp_shapes *shapes, const int64_t *offsets) {
+    int64_t top = cp_packing_top(shapes, offsets);
+    if (top < stream->top) {
+        stream->top = top;
+        memcpy(stream->offsets, offsets, shapes->count * sizeof *offsets);
+    }
+}
+
+static coreplan_status run_repair(cp_stream *stream, const cp_round *round) {
+    uint64_t work = 0;
+    CP_TRY(cp_repair_pass(stream->repair, round->target, &work));
+    stream->work += work;
+    stream->repair_work += work;
+    offer(stream, round->shapes, cp_repair_offsets(stream->repair));
+    return COREPLAN_OK;
+}
+
+static void choose_aim(cp_stream *stream, const cp_round *round) {
+    int64_t least = cp_max(round->target, stream->bound);
+    uint64_t turn = stream->aim_count++;
+    stream->aim = least;
+    stream->aim_until = UINT64_MAX;
+    if (least < round->most) {
+        if (turn % 4)
+            stream->aim = stream->top - 1 -
+                          (stream->top - 1 - least) / (2 << cp_random_below(&stream->random, 4));
+        stream->aim_until = stream->valley_work + cp_valley_descent_work(round->shapes) *
+                                                      DESCENTS_PER_AIM * (1 + turn / 8);
+    }
+    stream->aim = cp_min(stream->aim, round->most);
+    cp_valley_aim(stream->valley, stream->aim);
+}
+
+static coreplan_status run_valley(cp_stream *stream, const cp_round *round) {
+    if (!stream->valley && !(stream->valley = cp_valley_new(&stream->arena, round->shapes,
+                                                            stream->number, round->portable)))
+        return COREPLAN_NO_MEMORY;
+    if (stream->aim < round->target || stream->aim >= stream->top || !stream->aim ||
+        stream->valley_work >= stream->aim_until)
+        choose_aim(stream, round);
+    uint64_t before = stream->valley_work;
+    coreplan_status status = cp_valley_run(stream->valley, &stream->valley_work, before + SLICE);
+    stream->work += stream->valley_work - before;
+    if (status == COREPLAN_OK)
+        offer(stream, round->shapes, cp_valley_offsets(stream->valley));
+    if (status == COREPLAN_NO)
+        stream->bound = stream->aim + 1;
+    if (status != COREPLAN_UNDECIDED)
+        stream->aim = 0;
+    return status == COREPLAN_NO_MEMORY ? status : COREPLAN_OK;
+}
+
+static bool is_valleys_turn(const cp_stream *stream, const cp_round *round) {
+    uint64_t descent = cp_valley_descent_work(round->shapes);
+    if (stream->top == INT64_MAX || descent == UINT64_MAX)
+        return false;
+    return stream->valley_work <
+           stream->repair_work * (descent <= FEW_SHAPES_WORK ? VALLEY_SHARE : 1);
+}
+
+static bool has_work_left(const cp_stream *stream, cp_round *round) {
+    if (stream->top == INT64_MAX || stream->top <= cp_max(round->target, stream->bound) ||
+        stream->bound > round->most)
+        return false;
+    return stream->work < round->work && stream->work <= round->winning_work &&
+           !cp_should_stop(round->context);
+}
+
+static coreplan_status run(cp_stream *stream, cp_round *round) {
+    if (!stream->offsets) {
+        stream->offsets = CP_NEW(&stream->arena, int64_t, round->shapes->count);
+        stream->repair = cp_repair_new(&stream->arena, round->shapes, stream->number);
+        stream->random.state = stream->number;
+    }
+    if (stream->arena.failed)
+        return COREPLAN_NO_MEMORY;
+    /* A part gets its first packing however little work or time is left. */
+    if (round->best == INT64_MAX)
+        CP_TRY(run_repair(stream, round));
+    while (has_work_left(stream, round))
+        CP_TRY(is_valleys_turn(stream, round) ? run_valley(stream, round)
+                                              : run_repair(stream, round));
+    return COREPLAN_OK;
+}
+
+void cp_stream_run(cp_stream *stream, cp_round *round) {
+    stream->work = 0;
+    stream->top = round->best;
+    stream->status = run(stream, round);
+    uint64_t winning = round->winning_work;
+    while (stream->top <= round->target && stream->work < winning &&
+           !atomic_compare_exchange_weak(&round->winning_work, &winning, stream->work)) {
+    }
+}
