@@ -1,0 +1,86 @@
+/* The width of the text picture's columns, and names that fit them. */
+#include "base/numbers.h"
+#include "base/width.h"
+#include "planner/emit/picture/page.h"
+#include "planner/emit/spelling.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum {
+    LEAST_MARGIN = 9,
+    LONGEST_WHOLE_NAMES = 16, /* with any longer, a column is as wide as a shortened name */
+    SHORTENED_NAME = 14,
+    ROOMY_COLUMN = 16, /* a short cycle spreads its columns up to this */
+    BORDERS = 2,
+    BESIDE_NAME = BORDERS + 2, /* a space, and a cell that shows the area */
+    MOST_BYTES_OF_A_PART = 96
+};
+
+typedef struct {
+    char text[2 * MOST_BYTES_OF_A_PART + 2];
+} label;
+
+/* The start of the name, '~', and the ending. */
+static label join(const char *name, const char *ending, size_t width) {
+    size_t taken = cp_display_width(ending) + 1;
+    size_t kept = cp_bytes_within(name, strnlen(name, MOST_BYTES_OF_A_PART),
+                                  width > taken ? width - taken : 0);
+    label joined;
+    snprintf(joined.text, sizeof joined.text, "%.*s~%s", (int)kept, name, ending);
+    return joined;
+}
+
+/* Long names tend to differ at their ends. */
+static const char *ending_of(const char *name, size_t width) {
+    size_t whole = cp_display_width(name), length = strlen(name);
+    size_t start =
+        cp_bytes_within(name, length, whole - (size_t)cp_min((int64_t)whole, (int64_t)width));
+    return length - start <= MOST_BYTES_OF_A_PART ? name + start : "";
+}
+
+/* Where the name's own ending is taken, a number stands for it. No two entities try one number. */
+static const char *shorten(cp_picture *picture, cp_names *taken, uint32_t entity, size_t width) {
+    const coreplan_system *system = picture->system;
+    const char *name = system->entities[entity].name;
+    label made = join(name, ending_of(name, width / 2 - 1), width);
+    for (int64_t number = (int64_t)entity + 1;
+         cp_names_find(&system->entity_names, made.text) != CP_NONE ||
+         cp_names_find(taken, made.text) != CP_NONE;
+         number += system->entity_count)
+        made = join(name, cp_spell_figure(number).text, width);
+    const char *kept = cp_copy_string(&picture->arena, made.text);
+    if (kept)
+        cp_names_add(&picture->arena, taken, kept, entity);
+    return kept;
+}
+
+static size_t room_for_names(const coreplan_system *system, int64_t room) {
+    size_t widest = 0;
+    for (uint32_t e = 0; e < system->entity_count; e++)
+        widest = cp_larger(widest, cp_display_width(system->entities[e].name));
+    if (widest <= LONGEST_WHOLE_NAMES && (int64_t)widest + BESIDE_NAME <= room)
+        return widest;
+    int64_t for_numbers = (int64_t)cp_digits_of(system->entity_count) + 2;
+    return (size_t)cp_min(SHORTENED_NAME, cp_max(for_numbers, room - BESIDE_NAME));
+}
+
+cp_page_style cp_choose_page_style(cp_picture *picture, size_t width) {
+    const coreplan_system *system = picture->system;
+    size_t address = strlen(cp_spell_address(&system->machine, picture->extent.high - 1).text);
+    size_t figure = cp_digits_of(cp_max(picture->extent.high - picture->extent.low, picture->end));
+    cp_page_style style = {.margin = cp_larger(LEAST_MARGIN, address + 1),
+                           .labels = CP_NEW(&picture->arena, const char *, system->entity_count)};
+    int64_t room = cp_max(0, (int64_t)width - (int64_t)style.margin);
+    size_t roomy = (size_t)cp_min(ROOMY_COLUMN, room / cp_max(1, picture->end - picture->first));
+    style.column_width = cp_larger(cp_larger(room_for_names(system, room) + BESIDE_NAME, roomy),
+                                   cp_larger(address, figure) + BORDERS);
+    size_t name_room = style.column_width - BESIDE_NAME;
+    cp_names taken = {0};
+    for (uint32_t e = 0; style.labels && e < system->entity_count; e++) {
+        size_t cells = cp_display_width(system->entities[e].name);
+        style.labels[e] = cells && cells <= name_room ? system->entities[e].name
+                                                      : shorten(picture, &taken, e, name_room);
+    }
+    return style;
+}
