@@ -1,0 +1,12 @@
+/* Lengths and alignments from the build. */
+#ifndef MODEL_ELF_SIZES_H
+#define MODEL_ELF_SIZES_H
+
+#include "model/system.h"
+
+/* Replaces the length, and raises the alignment, of each entity that has sections in the objects or
+ * archives. The system needs only its machine and its entities' names. */
+coreplan_status cp_apply_sizes(coreplan_context *context, coreplan_system *system,
+                               const char *const *paths, size_t count);
+
+#endif

@@ -1,0 +1,86 @@
+/* CTL, Earnest's control program: runs a plan's steps and transfers side by side. It is
+ * freestanding C99, with no heap and no C library.
+ *
+ *     ctl_start(&ctl, &plan_tables, &port, NULL);
+ *     for (;;) {
+ *         ctl_begin_cycle(&ctl);
+ *         for (const ctl_step *step; (step = ctl_await_step(&ctl)); ctl_scx(&ctl))
+ *             operate(step->program);
+ *     }
+ *
+ * Interrupt handlers call ctl_sci. The other functions belong to the one thread of the programs. */
+#ifndef CTL_H
+#define CTL_H
+
+#include "ctl_tables.h"
+
+#include <stdbool.h>
+
+#if CTL_TABLES_VERSION != 1
+#error "plan.h and ctl.h come from releases of coreplan whose tables differ"
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* What the machine supplies. CTL calls every function but `lock` while it holds the lock, and none
+ * of them may call CTL. */
+typedef struct ctl_port {
+    /* Starts the idle channel. It may instead make the whole transfer before it returns. */
+    void (*start)(void *user, const ctl_transfer *transfer);
+    /* Whether the last transfer is unfinished. Do any cache maintenance before answering no. */
+    bool (*busy)(void *user);
+    /* Masks every interrupt whose handler calls ctl_sci, and returns what `unlock` needs to restore
+     * the mask. Both are compiler barriers. */
+    uint32_t (*lock)(void *user);
+    void (*unlock)(void *user, uint32_t saved);
+    /* Optional: sleeps until a masked interrupt is pending, as WFI does. Without it CTL polls. */
+    void (*sleep)(void *user);
+    /* For a plan with conditions. Asked once a cycle for each, as soon as it is known. */
+    bool (*holds)(void *user, uint32_t condition);
+    /* For a plan with timed transfers: a clock that never goes back. */
+    uint64_t (*now_ns)(void *user);
+} ctl_port;
+
+/* Read only. The counts start from 1, as in the paper. */
+typedef struct ctl_state {
+    const ctl_tables *tables;
+    const ctl_port *port;
+    void *user;
+    uint32_t punc;              /* the step that operates, or waits to */
+    uint32_t tunc;              /* the first transfer that is neither done nor omitted */
+    uint32_t xr5;               /* where the search of SPT resumes */
+    uint32_t known;             /* how many conditions have been asked for in this cycle */
+    uint32_t in_spt;            /* the transfer of SPT that the channel is making, or 0 */
+    bool channel_busy, running; /* `running`: the preload is done */
+} ctl_state;
+
+/* Makes the preload and starts the clocks of the timed transfers. Call it before enabling any
+ * interrupt, but the channel's, that calls ctl_sci. */
+void ctl_start(ctl_state *ctl, const ctl_tables *tables, const ctl_port *port, void *user);
+
+/* The CTL entrance: after ctl_start, and whenever ctl_await_step has returned null. */
+void ctl_begin_cycle(ctl_state *ctl);
+
+/* Waits until the next step whose condition holds may operate. Null once the cycle has ended. */
+const ctl_step *ctl_await_step(ctl_state *ctl);
+
+/* The SCX entrance: the step that ctl_await_step gave has finished. */
+void ctl_scx(ctl_state *ctl);
+
+/* The SCI entrance: a transfer may have ended, or a timed one may be due. A needless call does no
+ * harm, so a timer tick or a long program may make one. */
+void ctl_sci(ctl_state *ctl);
+
+/* A condition's value in this cycle; false until it is known. */
+bool ctl_holds(const ctl_state *ctl, uint32_t condition);
+
+/* When the next timed transfer is due, for a port that sets a timer. UINT64_MAX with none. */
+uint64_t ctl_next_due_ns(ctl_state *ctl);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
