@@ -28,7 +28,7 @@ static inline const cp_lane_range *next_pair(pair_walk *walk) {
     return NULL;
 }
 
-bool cp_shapes_meet(const cp_shape *one, const cp_shape *other) {
+bool cp_shapes_share_lane(const cp_shape *one, const cp_shape *other) {
     pair_walk walk = start_walk(one, other);
     return next_pair(&walk) != NULL;
 }

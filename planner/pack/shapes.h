@@ -54,7 +54,7 @@ static inline int64_t cp_shape_align(const cp_shape *shape, int64_t offset) {
 uint32_t cp_shape_width(const cp_shape *shape);
 
 /* Whether the two share a lane. */
-bool cp_shapes_meet(const cp_shape *one, const cp_shape *other);
+bool cp_shapes_share_lane(const cp_shape *one, const cp_shape *other);
 
 /* `offset` when the shape is clear of the other there. If not, a higher offset, which passes over
  * none that is clear. */

@@ -13,7 +13,7 @@ static bool meets(cp_valley *valley, const cp_shape *one, const cp_shape *other)
     if (!valley->broken)
         return true;
     valley->work += (one->piece_count + other->piece_count) * WORK_PER_PIECE;
-    return cp_shapes_meet(one, other);
+    return cp_shapes_share_lane(one, other);
 }
 
 static int64_t step_past(cp_valley *valley, const cp_shape *shape, int64_t low,
