@@ -14,7 +14,8 @@ enum {
     CP_FILE_LIMIT = 64 << 20,       /* bytes of a system, a model or a table */
     CP_PLAN_FILE_LIMIT = 128 << 20, /* bytes of a plan, which holds its system too */
     CP_NESTING_LIMIT = 64,          /* in JSON and XML */
-    CP_VALUE_LIMIT = 8000000,       /* JSON values, or XML nodes and attributes, in one file */
+    CP_VALUE_LIMIT = 8000000,       /* in one JSON file */
+    CP_XML_NODE_LIMIT = 3000000,    /* elements and attributes in one XML file */
     CP_KEY_LIMIT = 256,             /* keys of one JSON object, or attributes of one element */
     CP_NAME_LIMIT = 1024,           /* bytes */
     CP_ENTITY_LIMIT = 100000,

@@ -24,6 +24,12 @@ coreplan_status coreplan_system_parse(coreplan_context *context, const char *nam
 /* A plan keeps its system alive, so the two may be freed in either order. */
 void coreplan_system_free(coreplan_system *system);
 
+typedef enum coreplan_syntax { COREPLAN_SYNTAX_JSON, COREPLAN_SYNTAX_XML } coreplan_syntax;
+
+/* Appends the system as a file that loads as the same system. */
+coreplan_status coreplan_system_write(coreplan_context *context, const coreplan_system *system,
+                                      coreplan_syntax syntax, coreplan_text *text);
+
 /* A number or a duration as a system file spells it. False when it is not one. */
 bool coreplan_parse_number(const char *text, int64_t *value);
 bool coreplan_parse_duration(const char *text, int64_t *nanoseconds);

@@ -48,6 +48,17 @@ bool cp_same_word(const char *a, const char *b) {
     return !*a && !*b;
 }
 
+cp_excerpt cp_shorten(const char *text) {
+    cp_excerpt excerpt = {{0}};
+    size_t length = strnlen(text, sizeof excerpt.text - sizeof "...");
+    while (length && (text[length] & 0xC0) == 0x80)
+        length--;
+    memcpy(excerpt.text, text, length);
+    if (text[length])
+        memcpy(excerpt.text + length, "...", sizeof "...");
+    return excerpt;
+}
+
 static bool starts_with(const coreplan_text *text, const char *mark, size_t length) {
     return text->length >= length && memcmp(text->data, mark, length) == 0;
 }

@@ -25,4 +25,11 @@ bool cp_is_space(uint32_t character);
 /* Equality that ignores the case of ASCII letters, whatever the locale. */
 bool cp_same_word(const char *a, const char *b);
 
+/* As much of a user's text as a message should quote. */
+typedef struct cp_excerpt {
+    char text[104];
+} cp_excerpt;
+
+cp_excerpt cp_shorten(const char *text);
+
 #endif

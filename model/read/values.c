@@ -325,23 +325,30 @@ const char *cp_read_weight(const char *text, double *weight) {
     return NULL;
 }
 
-const char *cp_name_fault(const char *name) {
-    if (!*name)
-        return "is empty";
-    if (strlen(name) > CP_NAME_LIMIT)
+static const char *text_fault(const char *text, bool space_allowed) {
+    if (strlen(text) > CP_NAME_LIMIT)
         return "is over the limit of 1,024 bytes";
-    while (*name) {
+    while (*text) {
         uint32_t character;
-        size_t length = cp_utf8_next(name, &character);
+        size_t length = cp_utf8_next(text, &character);
         if (!length || character == 0xFFFE || character == 0xFFFF)
             return "is not valid Unicode";
-        if (cp_is_space(character))
+        if (!space_allowed && cp_is_space(character))
             return "holds white space";
-        if (character < ' ' || (character >= 0x7F && character < 0xA0))
+        bool control = character < ' ' || (character >= 0x7F && character < 0xA0);
+        if (control && !strchr("\t\n\r", *text))
             return "holds a control character";
-        name += length;
+        text += length;
     }
     return NULL;
+}
+
+const char *cp_name_fault(const char *name) {
+    return *name ? text_fault(name, false) : "is empty";
+}
+
+const char *cp_title_fault(const char *title) {
+    return text_fault(title, true);
 }
 
 /* Drops the zeros that end a fraction, and the point if nothing is left of it. */

@@ -29,6 +29,9 @@ const char *cp_read_weight(const char *text, double *weight);
 /* Why the text, taken as it stands, cannot name an entity, item, condition or group; or null. */
 const char *cp_name_fault(const char *name);
 
+/* The same for the name of a system, which may hold white space. */
+const char *cp_title_fault(const char *title);
+
 /* Narrows a span of UTF-8 to leave out the white space at its ends. */
 void cp_trim(const char **start, const char **end);
 

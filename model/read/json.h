@@ -1,0 +1,13 @@
+/* JSON as people write it, with comments and trailing commas. The limits are enforced before any
+ * tree is built, so that refusing a huge file is cheap. */
+#ifndef MODEL_READ_JSON_H
+#define MODEL_READ_JSON_H
+
+#include "model/read/document.h"
+
+/* Takes over the decoded text. `list_limit` is the most elements in one array, or 0 for no limit.
+ * The caller frees the document whatever the status. Keys given twice are both kept. */
+coreplan_status cp_json_parse(coreplan_context *context, const char *name, coreplan_text *decoded,
+                              uint32_t list_limit, cp_document *document);
+
+#endif

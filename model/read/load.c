@@ -1,0 +1,167 @@
+#include "model/read/load.h"
+
+#include "base/file.h"
+#include "model/elf/sizes.h"
+#include "model/limits.h"
+#include "model/read/decode.h"
+#include "model/read/json.h"
+#include "model/read/lengths.h"
+#include "model/read/system.h"
+#include "model/validate/validate.h"
+
+#include <string.h>
+
+typedef struct {
+    coreplan_context *context;
+    const char *name;
+    coreplan_load_options options;
+    coreplan_system *system;
+    size_t earlier_errors;
+    bool warns;
+} loading;
+
+static bool has_errors(const loading *load) {
+    return cp_error_count(load->context) > load->earlier_errors;
+}
+
+/* The contents tell XML from JSON, whatever the file is called. */
+static coreplan_status parse_document(coreplan_context *context, const char *name,
+                                      coreplan_text *text, cp_document *document) {
+    const char *first = text->data + strspn(text->data, " \t\n");
+    if (*first == '<')
+        return cp_system_xml_parse(context, name, text, document);
+    if (!*first || strchr("{[/#", *first))
+        return cp_json_parse(context, name, text, CP_STEP_LIMIT, document);
+    return CP_FAIL(context, COREPLAN_BAD_INPUT, &((cp_place){.file = name, .line = 1}),
+                   "this is neither JSON, which starts with {, nor XML, which starts with <");
+}
+
+static coreplan_status read_machine_option(loading *load) {
+    const char *path = load->options.machine;
+    if (!path)
+        return COREPLAN_OK;
+    coreplan_text text = {0};
+    cp_document document = {0};
+    coreplan_status status = cp_decode_file(load->context, path, CP_FILE_LIMIT, &text);
+    if (status == COREPLAN_OK)
+        status = parse_document(load->context, path, &text, &document);
+    if (status == COREPLAN_OK)
+        status = cp_read_machine_file(&document, load->system);
+    cp_document_free(&document);
+    coreplan_text_free(&text);
+    return status == COREPLAN_OK && has_errors(load) ? COREPLAN_BAD_INPUT : status;
+}
+
+static coreplan_status read_system_file(loading *load, coreplan_text *text) {
+    if (load->options.tasks || load->options.code_size)
+        cp_report(load->context, COREPLAN_ERROR, &(cp_place){.file = load->name},
+                  "%s applies to Amalthea models, and this is not one",
+                  load->options.tasks ? "--tasks" : "--code-size");
+    cp_document document = {0};
+    coreplan_status status = parse_document(load->context, load->name, text, &document);
+    if (status == COREPLAN_OK)
+        status = cp_read_system(&document, document.root, load->system);
+    if (document.arena.failed)
+        status = COREPLAN_NO_MEMORY;
+    cp_document_free(&document);
+    load->warns = true;
+    return status;
+}
+
+static coreplan_status read_text(loading *load, coreplan_text *text) {
+    return read_system_file(load, text);
+}
+
+static void apply_core_option(loading *load) {
+    const coreplan_load_options *options = &load->options;
+    cp_machine *machine = &load->system->machine;
+    if (options->core_length < 0 || options->core_length > CP_NUMBER_LIMIT)
+        cp_report(load->context, COREPLAN_ERROR, NULL, "--core must be from 1 to 2^53");
+    else if (options->in_bytes && machine->unit_bits && machine->unit_bits != 8)
+        cp_report(load->context, COREPLAN_ERROR, &machine->place,
+                  "an option gives a size in bytes, but this machine's units are words of %u "
+                  "bits; give the number of words",
+                  machine->unit_bits);
+    else if (options->core_length)
+        machine->core_length = options->core_length;
+}
+
+static coreplan_status complete(loading *load) {
+    apply_core_option(load);
+    if (load->options.sizes_from_count) {
+        /* Without the objects' sizes, every length left to them would be an error too. */
+        if (!load->system->machine.unit_bits)
+            return COREPLAN_BAD_INPUT;
+        CP_TRY(cp_apply_sizes(load->context, load->system, load->options.sizes_from,
+                              load->options.sizes_from_count));
+    }
+    CP_TRY(cp_settle_lengths(load->context, load->system));
+    CP_TRY(cp_system_link(load->system));
+    CP_TRY(cp_validate(load->context, load->system));
+    if (has_errors(load))
+        return COREPLAN_BAD_INPUT;
+    if (load->warns)
+        cp_warn_of_oddities(load->context, load->system);
+    return COREPLAN_OK;
+}
+
+static coreplan_status begin(loading *load, coreplan_context *context, const char *name,
+                             const coreplan_load_options *options) {
+    *load = (loading){.context = context,
+                      .name = name,
+                      .options = options ? *options : (coreplan_load_options){0},
+                      .system = cp_system_new(context),
+                      .earlier_errors = cp_error_count(context)};
+    return load->system ? read_machine_option(load) : COREPLAN_NO_MEMORY;
+}
+
+/* `status` is that of the reading. */
+static coreplan_status finish(loading *load, coreplan_status status, coreplan_system **system) {
+    if (status == COREPLAN_OK)
+        status = complete(load);
+    if (load->system && load->system->arena.failed)
+        status = COREPLAN_NO_MEMORY;
+    *system = status == COREPLAN_OK ? load->system : NULL;
+    if (!*system)
+        coreplan_system_free(load->system);
+    return status;
+}
+
+coreplan_status coreplan_system_load(coreplan_context *context, const char *path,
+                                     const coreplan_load_options *options,
+                                     coreplan_system **system) {
+    loading load;
+    coreplan_text text = {0};
+    coreplan_status status =
+        begin(&load, context, strcmp(path, "-") == 0 ? "standard input" : path, options);
+    if (status == COREPLAN_OK)
+        status = cp_decode_file(context, path, CP_FILE_LIMIT, &text);
+    if (status == COREPLAN_OK)
+        status = read_text(&load, &text);
+    coreplan_text_free(&text);
+    return finish(&load, status, system);
+}
+
+coreplan_status coreplan_system_parse(coreplan_context *context, const char *name,
+                                      const void *bytes, size_t length,
+                                      const coreplan_load_options *options,
+                                      coreplan_system **system) {
+    loading load;
+    coreplan_text text = {0};
+    coreplan_status status = begin(&load, context, name ? name : "system", options);
+    if (status == COREPLAN_OK)
+        status = cp_decode_bytes(context, load.name, bytes, length, CP_FILE_LIMIT, &text);
+    if (status == COREPLAN_OK)
+        status = read_text(&load, &text);
+    coreplan_text_free(&text);
+    return finish(&load, status, system);
+}
+
+coreplan_status cp_system_from_node(cp_document *document, const cJSON *node,
+                                    coreplan_system **system) {
+    loading load;
+    coreplan_status status = begin(&load, document->context, document->name, NULL);
+    if (status == COREPLAN_OK)
+        status = cp_read_system(document, node, load.system);
+    return finish(&load, document->arena.failed ? COREPLAN_NO_MEMORY : status, system);
+}

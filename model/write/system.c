@@ -1,0 +1,341 @@
+/* One walk over the system serves both forms; the few functions before it know how they differ. */
+#include "model/write/system.h"
+
+#include "model/read/values.h"
+#include "model/words.h"
+
+#include <stdio.h>
+#include <string.h>
+
+typedef struct {
+    const coreplan_system *system;
+    coreplan_text *text;
+    bool xml, states_lengths;
+    unsigned indent;
+    bool first;     /* JSON: nothing is yet in the innermost bracket */
+    bool tag_open;  /* XML: the latest start tag still takes attributes */
+    bool own_lines; /* JSON: each key starts a line */
+} writer;
+
+static void new_line(writer *out) {
+    cp_text_add(out->text, "\n");
+    cp_text_repeat(out->text, ' ', out->indent);
+}
+
+static void separate(writer *out, bool own_line) {
+    cp_text_add(out->text, out->first ? "" : own_line ? "," : ", ");
+    if (own_line)
+        new_line(out);
+    out->first = false;
+}
+
+static void key(writer *out, const char *name) {
+    if (!out->xml)
+        separate(out, out->own_lines);
+    cp_text_format(out->text, out->xml ? " %s=\"" : "\"%s\": ", name);
+}
+
+static void escape_for_xml(coreplan_text *text, const char *string) {
+    static const char special[] = "&<>\"\t\n\r";
+    static const char *const escapes[] = {"&amp;", "&lt;",  "&gt;", "&quot;",
+                                          "&#9;",  "&#10;", "&#13;"};
+    for (;; string++) {
+        size_t plain = strcspn(string, special);
+        cp_text_bytes(text, string, plain);
+        string += plain;
+        if (!*string)
+            return;
+        cp_text_add(text, escapes[strchr(special, *string) - special]);
+    }
+}
+
+/* A number, or true: unquoted in JSON. */
+static void bare(writer *out, const char *name, const char *value) {
+    key(out, name);
+    cp_text_format(out->text, out->xml ? "%s\"" : "%s", value);
+}
+
+static void string(writer *out, const char *name, const char *value) {
+    key(out, name);
+    if (out->xml) {
+        escape_for_xml(out->text, value);
+        cp_text_add(out->text, "\"");
+    } else {
+        cp_text_json_string(out->text, value);
+    }
+}
+
+/* These write nothing for a value that is the `usual` one. */
+static void number(writer *out, const char *name, int64_t value, int64_t usual) {
+    cp_word word;
+    snprintf(word.text, sizeof word.text, "%" PRId64, value);
+    if (value != usual)
+        bare(out, name, word.text);
+}
+
+static void address(writer *out, const char *name, int64_t value, int64_t usual) {
+    uint32_t radix = out->system->machine.radix;
+    cp_word word;
+    snprintf(word.text, sizeof word.text, radix == 8 ? "0o%" PRIo64 : "0x%" PRIx64,
+             (uint64_t)value);
+    if (radix == 10)
+        number(out, name, value, usual);
+    else if (value != usual)
+        string(out, name, word.text);
+}
+
+static bool same_duration(cp_duration a, cp_duration b) {
+    return a.ns == b.ns && a.fraction == b.fraction;
+}
+
+static void duration(writer *out, const char *name, cp_duration value, cp_duration usual) {
+    if (!same_duration(value, usual))
+        string(out, name, cp_spell_duration(value).text);
+}
+
+static void flag(writer *out, const char *name, bool value) {
+    if (value)
+        bare(out, name, "true");
+}
+
+static void condition_name(writer *out, uint32_t condition) {
+    if (condition != CP_NONE)
+        string(out, "when", out->system->conditions[condition].name);
+}
+
+/* One of a list of names; the first, at index 0, opens it. In JSON `name` may be null. */
+static void listed_name(writer *out, const char *name, uint32_t index, const char *value) {
+    if (index == 0 && name)
+        key(out, name);
+    cp_text_add(out->text, out->xml ? (index ? " " : "") : (index ? ", " : "["));
+    if (out->xml)
+        escape_for_xml(out->text, value);
+    else
+        cp_text_json_string(out->text, value);
+}
+
+static void end_names(writer *out, uint32_t count) {
+    if (count)
+        cp_text_add(out->text, out->xml ? "\"" : "]");
+}
+
+/* An element; in JSON an object under that key, or else `listed` on a line of its own. */
+static void open_record(writer *out, const char *name, bool listed) {
+    if (out->xml) {
+        cp_text_add(out->text, out->tag_open ? ">" : "");
+        new_line(out);
+        cp_text_format(out->text, "<%s", name);
+        out->indent += 2;
+        out->tag_open = true;
+        return;
+    }
+    if (listed)
+        separate(out, true);
+    else
+        key(out, name);
+    cp_text_add(out->text, "{");
+    out->first = true;
+    out->own_lines = false;
+}
+
+static void close_record(writer *out, const char *name) {
+    out->indent -= out->xml ? 2 : 0;
+    if (out->xml && !out->tag_open) {
+        new_line(out);
+        cp_text_format(out->text, "</%s>", name);
+    } else {
+        cp_text_add(out->text, out->xml ? "/>" : "}");
+    }
+    out->first = out->tag_open = false;
+}
+
+/* A JSON array of records, which XML writes with nothing around them. */
+static void open_list(writer *out, const char *name, uint32_t count, bool own_line) {
+    if (out->xml || !count)
+        return;
+    out->own_lines = own_line;
+    key(out, name);
+    cp_text_add(out->text, "[");
+    out->indent += 2;
+    out->first = true;
+}
+
+static void close_list(writer *out, uint32_t count) {
+    if (out->xml || !count)
+        return;
+    out->indent -= 2;
+    new_line(out);
+    cp_text_add(out->text, "]");
+}
+
+static void write_machine(writer *out) {
+    static const cp_machine none = {.access.ns = CP_UNSET, .per_unit.ns = CP_UNSET};
+    const cp_machine *machine = &out->system->machine;
+    cp_machine usual = machine->fsq7 ? cp_machine_fsq7() : none;
+    open_record(out, "machine", false);
+    if (machine->fsq7)
+        string(out, "preset", "fsq7");
+    number(out, "unit_bits", machine->unit_bits, usual.unit_bits);
+    number(out, "radix", machine->radix, usual.radix);
+    if (machine->core_origin != usual.core_origin || machine->core_length != usual.core_length) {
+        open_record(out, "core", false);
+        address(out, "origin", machine->core_origin, usual.core_origin);
+        number(out, "length", machine->core_length, usual.core_length);
+        close_record(out, "core");
+    }
+    if (machine->fields != usual.fields || machine->field_length != usual.field_length) {
+        open_record(out, "drum", false);
+        number(out, "fields", machine->fields, usual.fields);
+        number(out, "field_length", machine->field_length, usual.field_length);
+        close_record(out, "drum");
+    }
+    if (!same_duration(machine->access, usual.access) ||
+        !same_duration(machine->per_unit, usual.per_unit)) {
+        open_record(out, "transfer", false);
+        duration(out, "access", machine->access, usual.access);
+        duration(out, "per_unit", machine->per_unit, usual.per_unit);
+        close_record(out, "transfer");
+    }
+    close_record(out, "machine");
+}
+
+static void write_item(writer *out, const cp_item *item) {
+    open_record(out, "item", true);
+    string(out, "name", item->name);
+    number(out, "bits", item->bits, CP_UNSET);
+    number(out, "word", item->hand.word, CP_UNSET);
+    number(out, "bit", item->hand.bit, CP_UNSET);
+    close_record(out, "item");
+}
+
+static void write_entity(writer *out, const cp_entity *entity) {
+    const char *kind = entity->kind == CP_PROGRAM ? "program" : "table";
+    open_record(out, kind, true);
+    string(out, "name", entity->name);
+    if (!out->xml)
+        string(out, "kind", kind);
+    if (out->states_lengths || !entity->length_derived)
+        number(out, "length", entity->length, CP_UNSET);
+    number(out, "align", entity->align, 1);
+    address(out, "at", entity->at, CP_UNSET);
+    number(out, "drum_at", entity->drum_at, CP_UNSET);
+    if (entity->weight != 1)
+        bare(out, "weight", cp_spell_weight(entity->weight).text);
+    flag(out, "resident", entity->resident);
+    flag(out, "relocatable", entity->relocatable);
+    flag(out, "temporary", entity->temporary);
+    condition_name(out, entity->when);
+    if (entity->io != CP_INTERNAL)
+        string(out, "io", entity->io == CP_INPUT ? "input" : "output");
+    duration(out, "period", entity->period, (cp_duration){0});
+    open_list(out, "items", entity->item_count, false);
+    for (uint32_t i = 0; i < entity->item_count; i++)
+        write_item(out, &out->system->items[entity->first_item + i]);
+    close_list(out, entity->item_count);
+    close_record(out, kind);
+}
+
+static void write_step(writer *out, const cp_step *step) {
+    const coreplan_system *system = out->system;
+    open_record(out, "run", true);
+    string(out, "program", system->entities[step->program].name);
+    string(out, "time", cp_spell_duration(step->time).text);
+    condition_name(out, step->when);
+    for (cp_access access = CP_READS; access <= CP_WRITES; access++) {
+        uint32_t count = 0;
+        for (uint32_t u = step->first_use + 1; u < step->first_use + step->use_count; u++)
+            if (system->uses[u].access == access)
+                listed_name(out, cp_access_key(access), count++,
+                            system->entities[system->uses[u].entity].name);
+        end_names(out, count);
+    }
+    close_record(out, "run");
+}
+
+static void write_cycle(writer *out) {
+    const coreplan_system *system = out->system;
+    if (out->xml)
+        open_record(out, "cycle", false);
+    open_list(out, "cycle", system->step_count, true);
+    for (uint32_t k = 0; k < system->step_count; k++)
+        write_step(out, &system->steps[k]);
+    close_list(out, system->step_count);
+    if (out->xml)
+        close_record(out, "cycle");
+}
+
+static void write_condition(writer *out, const cp_condition *condition) {
+    open_record(out, "condition", true);
+    string(out, "name", condition->name);
+    bare(out, "probability", cp_spell_probability(condition->probability).text);
+    if (condition->set_by != CP_NONE)
+        string(out, "set_by", out->system->entities[condition->set_by].name);
+    close_record(out, "condition");
+}
+
+static void write_exclusive(writer *out, const cp_exclusive *list) {
+    if (out->xml)
+        open_record(out, "exclusive", true);
+    else
+        separate(out, true);
+    for (uint32_t m = 0; m < list->member_count; m++)
+        listed_name(out, out->xml ? "members" : NULL, m,
+                    out->system->conditions[list->members[m]].name);
+    end_names(out, list->member_count);
+    if (out->xml)
+        close_record(out, "exclusive");
+}
+
+static void write_group(writer *out, const cp_group *group) {
+    open_record(out, "group", true);
+    string(out, "name", group->name);
+    string(out, "order", group->free_order ? "free" : "fixed");
+    for (uint32_t m = 0; m < group->member_count; m++)
+        listed_name(out, "members", m, out->system->entities[group->members[m]].name);
+    end_names(out, group->member_count);
+    close_record(out, "group");
+}
+
+#define WRITE_LIST(out, name, array, count, write)                                                 \
+    do {                                                                                           \
+        open_list(out, name, count, true);                                                         \
+        for (uint32_t i = 0; i < (count); i++)                                                     \
+            write(out, &(array)[i]);                                                               \
+        close_list(out, count);                                                                    \
+    } while (0)
+
+static void write_system(writer *out) {
+    const coreplan_system *system = out->system;
+    cp_text_add(out->text, out->xml ? "<system" : "{");
+    out->indent += 2;
+    out->first = out->tag_open = out->own_lines = true;
+    string(out, "format", CP_SYSTEM_FORMAT);
+    if (system->name)
+        string(out, "name", system->name);
+    duration(out, "deadline", system->deadline, (cp_duration){0});
+    write_machine(out);
+    WRITE_LIST(out, "entities", system->entities, system->entity_count, write_entity);
+    write_cycle(out);
+    WRITE_LIST(out, "conditions", system->conditions, system->condition_count, write_condition);
+    WRITE_LIST(out, "exclusive", system->exclusives, system->exclusive_count, write_exclusive);
+    WRITE_LIST(out, "groups", system->groups, system->group_count, write_group);
+    out->indent -= 2;
+    new_line(out);
+    cp_text_add(out->text, out->xml ? "</system>" : "}");
+}
+
+void cp_write_system_json(const coreplan_system *system, unsigned indent, coreplan_text *text) {
+    write_system(
+        &(writer){.system = system, .text = text, .states_lengths = true, .indent = indent});
+}
+
+coreplan_status coreplan_system_write(coreplan_context *context, const coreplan_system *system,
+                                      coreplan_syntax syntax, coreplan_text *text) {
+    writer out = {.system = system, .text = text, .xml = syntax == COREPLAN_SYNTAX_XML};
+    cp_text_open(context, text);
+    if (out.xml)
+        cp_text_add(text, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
+    write_system(&out);
+    cp_text_add(text, "\n");
+    return cp_text_status(text);
+}

@@ -1,0 +1,40 @@
+#include "tests/support/systems.h"
+
+#include "tests/support/test.h"
+
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+
+static coreplan_system *loaded(const coreplan_context *context, coreplan_system *system) {
+    for (size_t i = 0; !system && i < coreplan_diagnostic_count(context); i++)
+        fprintf(stderr, "%s\n", coreplan_diagnostic_at(context, i)->text);
+    REQUIRE(system);
+    return system;
+}
+
+coreplan_status test_parse_system(coreplan_context *context, const char *text,
+                                  const coreplan_load_options *options, coreplan_system **system) {
+    char *quoted = strdup(text);
+    REQUIRE(quoted);
+    for (char *quote = strchr(quoted, '\''); quote; quote = strchr(quote, '\''))
+        *quote = '"';
+    coreplan_status status =
+        coreplan_system_parse(context, "test", quoted, strlen(quoted), options, system);
+    free(quoted);
+    return status;
+}
+
+coreplan_system *test_system(coreplan_context *context, const char *text) {
+    coreplan_system *system;
+    test_parse_system(context, text, NULL, &system);
+    return loaded(context, system);
+}
+
+coreplan_system *test_fixture(coreplan_context *context, const char *name) {
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/fixtures/%s", SOURCE_DIR, name);
+    coreplan_system *system;
+    coreplan_system_load(context, path, NULL, &system);
+    return loaded(context, system);
+}
