@@ -1,0 +1,158 @@
+/* Steps 1 to 5 of section 4.1. The system is first fitted with no areas at all, which settles
+ * whether it fits. From then on the layout is always legal: the latest attempt that fitted. */
+#include "planner/areas/areas.h"
+
+#include "base/numbers.h"
+#include "planner/areas/communication.h"
+#include "planner/areas/fit.h"
+#include "planner/areas/groups.h"
+#include "planner/areas/growth.h"
+#include "planner/areas/refusal.h"
+
+#include <float.h>
+
+typedef struct {
+    uint64_t bare;    /* to fit the system with no areas */
+    uint64_t attempt; /* for each attempt of step 3 or 5 */
+    uint64_t total;   /* after which the steps hurry, and then stop */
+} budget;
+
+static const budget budgets[] = {
+    [COREPLAN_EFFORT_QUICK] = {100000000, 2000000, 500000000},
+    [COREPLAN_EFFORT_NORMAL] = {600000000, 6000000, 1500000000},
+    [COREPLAN_EFFORT_MAX] = {UINT64_C(10000000000), 60000000, UINT64_C(8000000000)},
+};
+
+typedef struct {
+    coreplan_context *context;
+    cp_arena *arena;
+    const coreplan_system *system;
+    const budget *budget;
+    cp_layout *layout;
+    cp_orders orders;
+    cp_probable probable;
+    cp_reservation reservation;
+    cp_fit fit;
+    int64_t space; /* the available space of step 2 */
+} allocation;
+
+static int64_t longest_load(const cp_reservation *reservation) {
+    return reservation->load[cp_longest_column(reservation)];
+}
+
+static coreplan_status fit_bare(allocation *state, coreplan_effort effort) {
+    const cp_reservation *bare = &state->reservation;
+    int64_t core = state->system->machine.core_length;
+    coreplan_status status = COREPLAN_NO;
+    if (longest_load(bare) <= core)
+        status = cp_fit_in_any_order(state->context, state->arena, bare, state->budget->bare,
+                                     &state->fit, &state->orders, state->layout);
+    if (status != COREPLAN_NO && status != COREPLAN_UNDECIDED)
+        return status;
+    /* Once the answer is no, suggest a length that every effort finds again. */
+    cp_least least;
+    CP_TRY(cp_find_least(state->context, bare,
+                         status == COREPLAN_NO ? COREPLAN_EFFORT_NORMAL : effort, state->layout,
+                         &least));
+    if (least.length > core)
+        return cp_explain_misfit(state->context, bare, status == COREPLAN_NO || least.bound > core,
+                                 &least);
+    return cp_first_orders(state->arena, state->system, &state->orders);
+}
+
+/* COREPLAN_NO for any attempt that did not fit. */
+static coreplan_status attempt(allocation *state) {
+    coreplan_status status = cp_fit_areas(state->context, &state->reservation, &state->orders,
+                                          &state->fit, state->layout);
+    return status == COREPLAN_UNDECIDED ? COREPLAN_NO : status;
+}
+
+/* Steps 2 and 3. Each cut in the available space is larger than the last, so attempts are few. */
+static coreplan_status fit_communication(allocation *state) {
+    int64_t cut = state->space / 128 + 1;
+    for (bool first = true; !cp_should_stop(state->context); first = false) {
+        uint32_t removed = 0;
+        CP_TRY(cp_remove_communication(state->context, &state->reservation, &state->probable,
+                                       state->space, &removed, &state->fit.spent));
+        coreplan_status status = first || removed ? attempt(state) : COREPLAN_NO;
+        if (status != COREPLAN_NO || state->space == 0)
+            return status;
+        state->space = cp_max(cp_min(state->space, longest_load(&state->reservation)) - cut, 0);
+        cut += state->fit.spent > state->budget->total / 4 ? 2 * cut : cut / 4 + 1;
+        cut = cp_min(cut, state->system->machine.core_length);
+    }
+    return COREPLAN_NO;
+}
+
+/* Steps 1 to 3. */
+static coreplan_status set_communication(allocation *state) {
+    state->space = state->system->machine.core_length;
+    cp_insert_communication(&state->reservation);
+    return fit_communication(state);
+}
+
+/* Steps 4 and 5. The maximum time starts at half of the mean step's, and rises by half. */
+static coreplan_status set_advance_and_holdover(allocation *state) {
+    cp_growth growth;
+    CP_TRY(cp_growth_new(state->arena, &state->reservation, &state->probable, &growth));
+    uint32_t steps = state->system->step_count;
+    double most_ns = (double)state->probable.before[steps] / steps / 2;
+    uint64_t total = state->budget->total;
+    while (growth.count && state->fit.spent + growth.work < total &&
+           !cp_should_stop(state->context)) {
+        if (cp_grow_areas(&growth, most_ns, state->space, total - state->fit.spent)) {
+            coreplan_status status = attempt(state);
+            if (status != COREPLAN_OK)
+                return status == COREPLAN_NO ? COREPLAN_OK : status;
+        }
+        if (growth.next_ns == DBL_MAX)
+            break;
+        most_ns = 1.5 * most_ns > growth.next_ns ? 1.5 * most_ns : growth.next_ns;
+    }
+    return COREPLAN_OK;
+}
+
+/* Groups are kept normal unless the areas for that are what prevents a fit. */
+static coreplan_status set_areas(allocation *state) {
+    bool pinned;
+    CP_TRY(cp_probable_new(state->arena, state->system, &state->probable));
+    CP_TRY(cp_keep_groups_normal(state->arena, &state->reservation, &state->orders,
+                                 state->system->machine.core_length, &pinned));
+    coreplan_status status = set_communication(state);
+    if (status == COREPLAN_NO && pinned) {
+        CP_TRY(cp_reservation_new(state->arena, state->system, &state->reservation));
+        status = set_communication(state);
+    }
+    return status == COREPLAN_OK ? set_advance_and_holdover(state) : status;
+}
+
+static coreplan_status allocate(allocation *state, coreplan_method method, coreplan_effort effort) {
+    CP_TRY(cp_reservation_new(state->arena, state->system, &state->reservation));
+    CP_TRY(fit_bare(state, effort));
+    bool bare_by_lists = state->fit.by_lists;
+    state->fit = (cp_fit){.capacity = state->fit.capacity,
+                          .lists_work = state->budget->attempt,
+                          .tuned_work = method == COREPLAN_METHOD_AUTO ? state->budget->attempt : 0,
+                          .loosely = true};
+    coreplan_status status = set_areas(state);
+    if (status == COREPLAN_NO && !bare_by_lists && method == COREPLAN_METHOD_EARNEST)
+        cp_report(state->context, COREPLAN_NOTE, NULL,
+                  "Earnest's lists did not fit the system even with no areas, so the tuned packer "
+                  "chose the addresses");
+    return status == COREPLAN_NO ? COREPLAN_OK : status;
+}
+
+coreplan_status cp_allocate_core(coreplan_context *context, const coreplan_system *system,
+                                 coreplan_method method, coreplan_effort effort,
+                                 cp_layout *layout) {
+    cp_arena arena = cp_arena_for(context);
+    allocation state = {.context = context,
+                        .arena = &arena,
+                        .system = system,
+                        .budget = &budgets[effort],
+                        .layout = layout,
+                        .fit = {.capacity = system->machine.core_length}};
+    coreplan_status status = allocate(&state, method, effort);
+    cp_arena_free(&arena);
+    return status;
+}
