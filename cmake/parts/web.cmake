@@ -16,6 +16,8 @@ function(coreplan_embed_web name)
   file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/generated/web/${name}.inc CONTENT "${characters}\n")
 endfunction()
 
-foreach(file patterns.svg picture.css)
+foreach(file patterns.svg picture.css report.css report.html)
   coreplan_embed_web(${file} ${file})
 endforeach()
+coreplan_embed_web(report.js plan.js spelling.js elements.js focus.js chart.js core.js timeline.js
+                   drum.js tables.js details.js summary.js main.js)

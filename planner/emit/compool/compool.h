@@ -42,6 +42,8 @@ enum {
     CP_FLAG_OUTPUT = 32
 };
 
+int64_t cp_entity_flags(const cp_entity *entity);
+
 typedef struct {
     int64_t name, flags, length, drum, when;
 } cp_entity_record;

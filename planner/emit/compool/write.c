@@ -80,7 +80,7 @@ static void write_machine(compool_writer *writer) {
     add_record(writer, &record, sizeof record);
 }
 
-static int64_t flags_of(const cp_entity *entity) {
+int64_t cp_entity_flags(const cp_entity *entity) {
     return (entity->kind == CP_PROGRAM) * CP_FLAG_PROGRAM + entity->resident * CP_FLAG_RESIDENT +
            entity->relocatable * CP_FLAG_RELOCATABLE + entity->temporary * CP_FLAG_TEMPORARY +
            (entity->io == CP_INPUT) * CP_FLAG_INPUT + (entity->io == CP_OUTPUT) * CP_FLAG_OUTPUT;
@@ -91,7 +91,7 @@ static void write_entities(compool_writer *writer) {
     open_section(writer, CP_SECTION_ENTITIES, sizeof(cp_entity_record), 0);
     for (uint32_t e = 0; e < system->entity_count; e++) {
         const cp_entity *entity = &system->entities[e];
-        cp_entity_record record = {add_string(writer, entity->name), flags_of(entity),
+        cp_entity_record record = {add_string(writer, entity->name), cp_entity_flags(entity),
                                    entity->length, writer->plan->drum[e], CP_UNSET};
         if (entity->when != CP_NONE)
             record.when = add_string(writer, system->conditions[entity->when].name);

@@ -1,0 +1,123 @@
+/* The side panel: all that the plan says of a step, a transfer or an entity. */
+import {addElement, byId} from "./elements.js";
+import {boxes, entities, machine, preload, steps, timed, transfers} from "./plan.js";
+import {spellAmount, spellCore, spellCount, spellDrum, spellField, spellLength} from "./spelling.js";
+import {spellNames, spellRegister, spellSpan, spellSteps, spellTime} from "./spelling.js";
+
+const MOST_LISTED = 40;
+
+/**
+ * @template Entry
+ * @param {Element} panel @param {string} title @param {Entry[]} entries
+ * @param {(entry: Entry) => string[]} describe A line, and any lesser lines below it.
+ */
+function addList(panel, title, entries, describe) {
+  if (!entries.length) return;
+  addElement(panel, "h3", title);
+  const list = addElement(panel, "ul");
+  for (const entry of entries.slice(0, MOST_LISTED)) {
+    const [line, ...lesser] = describe(entry);
+    const item = addElement(list, "li", line);
+    for (const words of lesser.filter(Boolean)) addElement(item, "small", words);
+  }
+  if (entries.length > MOST_LISTED) {
+    addElement(list, "li", `and ${spellCount(entries.length - MOST_LISTED)} more`);
+  }
+}
+
+/** @param {import("./plan.js").Box} box */
+function describeBox(box) {
+  const areas = ["advance", "use", "communication", "holdover"].map((area) => {
+    const runs = box.runs.filter((run) => run.area === area);
+    const rest = runs.length > MOST_LISTED ? ", \u2026" : "";
+    return runs.length ? `${area} ${runs.slice(0, MOST_LISTED).map(spellSteps).join(", ")}${rest}` : "";
+  });
+  return [`${spellSpan(box)}, step${box.end - box.first > 1 ? "s" : ""} ${spellSteps(box)}`, ...areas];
+}
+
+/** @param {import("./plan.js").Transfer} transfer */
+function describeTransfer({index, op, pdpy, length, when, marks, start, end, entities: moved}) {
+  return [
+    `${index + 1}. ${op} ${spellNames(moved)}`,
+    [`PDPY ${pdpy}`, spellLength(length), when && `when ${when}`, ...marks].filter(Boolean).join(", "),
+    end > start ? `from ${spellTime(start)}, for ${spellTime(end - start)}` : "omitted in the cycle shown",
+  ];
+}
+
+/** @param {import("./plan.js").Box} a @param {import("./plan.js").Box} b */
+function overlap(a, b) {
+  return a !== b && a.low < b.high && b.low < a.high && a.first < b.end && b.first < a.end;
+}
+
+/** @param {import("./plan.js").Entity} entity */
+function sharersOf(entity) {
+  const shared = entity.boxes.filter((box) =>
+    steps.slice(box.first, box.end).some((step) => step.overlaps.length));
+  const others = boxes.filter((other) => shared.some((box) => overlap(box, other)));
+  return [...new Set(others.map((other) => other.entity))];
+}
+
+/** @param {Element} panel @param {import("./plan.js").Entity} entity */
+function describeEntity(panel, entity) {
+  const {drum, length} = entity;
+  addElement(panel, "h2", entity.name);
+  addElement(panel, "small", [entity.kind, spellLength(length), ...entity.notes].join(", "));
+  addList(panel, "Core addresses and areas", entity.boxes, describeBox);
+  addList(panel, "Shares addresses with", sharersOf(entity), (other) => [other.name]);
+  addList(panel, "Drum", drum < 0 ? [] : [drum], () => [
+    `${spellDrum(drum)} to ${spellDrum(drum + length - 1)}`,
+    `field ${spellField(drum)}, register ${spellRegister(drum)}`,
+  ]);
+  addList(panel, "At start-up", preload.filter((load) => load.entity === entity),
+    ({core}) => [`Loaded at ${spellCore(core)}`]);
+  addList(panel, "Transfers", entity.transfers, describeTransfer);
+  addList(panel, "Timed transfers", timed.filter((transfer) => transfer.entity === entity),
+    ({op, period}) => [`${op} every ${spellTime(period)}`]);
+  addList(panel, "Items", entity.items, ({name, word, bit, bits}) =>
+    [name, `${spellAmount(bits, "bit")}${word < 0 ? "" : ` at word ${word}, bit ${bit}`}`]);
+}
+
+/** Padding among them. @param {import("./plan.js").Box[]} held */
+function gapsBetween(held) {
+  const gaps = [];
+  let low = machine.low;
+  for (const box of [...held].sort((a, b) => a.low - b.low)) {
+    if (box.low > low && low < machine.high) gaps.push({low, high: Math.min(box.low, machine.high)});
+    low = Math.max(low, box.high);
+  }
+  return low < machine.high ? [...gaps, {low, high: machine.high}] : gaps;
+}
+
+/** @param {Element} panel @param {import("./plan.js").Step} step */
+function describeStep(panel, step) {
+  const held = boxes.filter((box) => box.first <= step.index && step.index < box.end);
+  addElement(panel, "h2", `Step ${step.index + 1}`);
+  addElement(panel, "small",
+    [spellTime(step.time), `TDPY ${step.tdpy}`, step.when && `when ${step.when}`].filter(Boolean).join(", "));
+  addList(panel, `Waits ${spellTime(step.wait)} for transfers up to`,
+    step.wait && step.tdpy ? [transfers[step.tdpy - 1]] : [], describeTransfer);
+  addList(panel, "Core", [step], ({occupied, padding, spare, excess}) => [
+    `${spellCount(occupied)} occupied, ${spellCount(padding)} padding, ${spellCount(spare)} spare`,
+    excess ? `${spellLength(excess)} beyond the end of core` : "",
+  ]);
+  addList(panel, "Tables", step.uses, ({entity, access}) => [`${access} ${entity.name}`]);
+  addList(panel, "Exclusive overlaps", step.overlaps, (span) =>
+    [spellSpan(span), spellNames(held.filter((box) => box.low < span.high && span.low < box.high)
+      .map((box) => box.entity))]);
+  addList(panel, "Unoccupied", gapsBetween(held), (gap) =>
+    [`${spellSpan(gap)} (${spellCount(gap.high - gap.low)})`]);
+}
+
+/** @param {import("./focus.js").Subject | null} subject */
+export function showDetails(subject) {
+  const details = byId("details");
+  details.textContent = "";
+  if (!subject) return;
+  if (subject.step >= 0) describeStep(addElement(details, "article"), steps[subject.step]);
+  if (subject.transfer >= 0) {
+    addList(addElement(details, "article"), "Transfer", [transfers[subject.transfer]], describeTransfer);
+  }
+  for (const index of subject.entities.slice(0, MOST_LISTED)) {
+    describeEntity(addElement(details, "article"), entities[index]);
+  }
+}

@@ -1,0 +1,140 @@
+/* The plan, as report_data.c writes it. Steps and transfers are indexed from 0, and shown from 1.
+   Times are in nanoseconds, and -1 is "none". */
+
+/** @typedef {{name: string, holds: boolean}} Condition */
+/** @typedef {{name: string, table: Entity, word: number, bit: number, bits: number}} Item */
+/** @typedef {{low: number, high: number}} Span Addresses low to high - 1. */
+/** @typedef {{area: string, first: number, end: number}} Run Columns first to end - 1. */
+/**
+ * @typedef {{entity: Entity, low: number, high: number, permanent: boolean, first: number,
+ *     end: number, runs: Run[]}} Box
+ */
+/**
+ * @typedef {{index: number, name: string, kind: string, length: number, drum: number,
+ *     notes: string[], boxes: Box[], transfers: Transfer[], items: Item[]}} Entity
+ */
+/**
+ * @typedef {{index: number, program: Entity, when: string, time: number, tdpy: number,
+ *     start: number, end: number, wait: number, occupied: number, padding: number, spare: number,
+ *     excess: number, uses: {entity: Entity, access: string}[], overlaps: Span[]}} Step
+ */
+/**
+ * @typedef {{index: number, op: string, pdpy: number, core: number, drum: number, length: number,
+ *     when: string, marks: string[], start: number, end: number, entities: Entity[]}} Transfer
+ */
+/** @typedef {any[]} Row */
+
+/** @type {Record<string, any[]>} */
+const data = JSON.parse(document.getElementsByTagName("script")[0].text);
+
+const AREAS = ["use", "advance", "holdover", "communication"];
+const ACCESSES = ["reads", "updates", "writes"];
+const OPERATIONS = ["RDS", "WRT"];
+const FLAGS = ["program", "resident", "relocatable", "temporary", "input", "output"];
+
+/** @param {number[]} numbers @returns {number[][]} */
+function pairs(numbers) {
+  return Array.from({length: numbers.length / 2}, (_, i) => numbers.slice(2 * i, 2 * i + 2));
+}
+
+/** The zeros show how each kind of address is spelt. @param {Row} row */
+function readMachine(row) {
+  const [units, radix, fieldsADrum, low, high, excess, fields, fieldLength, ...zeros] = row;
+  return {
+    units: String(units), radix: Number(radix), fieldsADrum: Number(fieldsADrum),
+    low: Number(low), high: Number(high), excess: Number(excess),
+    fields: Number(fields), fieldLength: Number(fieldLength),
+    coreZero: String(zeros[0]), drumZero: String(zeros[1]), registerZero: String(zeros[2]),
+  };
+}
+
+/** `end` is that of the timeline. @param {number[]} row */
+function readTimes([cycle, worst, exact, bound, deadline, end]) {
+  return {cycle, worst, exact, bound, deadline, end};
+}
+
+export const machine = readMachine(data.machine);
+export const times = readTimes(data.times);
+
+/** @type {Condition[]} */
+export const conditions = data.conditions.map(([name, holds]) => ({name, holds: holds > 0}));
+
+/** @param {number} index */
+function conditionName(index) {
+  return index < 0 ? "" : conditions[index].name;
+}
+
+/** @param {Row} row @param {number} index @returns {Entity} */
+function readEntity([name, group, flags, length, drum, when], index) {
+  const notes = FLAGS.filter((_, bit) => bit > 0 && flags & 1 << bit);
+  if (when >= 0) notes.push(`when ${conditionName(when)}`);
+  if (group) notes.push(`group ${group}`);
+  const kind = flags & 1 ? "program" : "table";
+  return {index, name, kind, length, drum, notes, boxes: [], transfers: [], items: []};
+}
+
+export const entities = data.entities.map(readEntity);
+
+/** @type {Item[]} */
+export const items = data.items.map(([name, table, word, bit, bits]) =>
+  ({name, table: entities[table], word, bit, bits}));
+
+/** @param {Row} row @param {number} index @returns {Step} */
+function readStep(row, index) {
+  const [program, when, time, tdpy, start, end, occupied, padding, spare, excess] = row;
+  const [uses, overlaps] = row.slice(-2);
+  return {
+    index, program: entities[program], when: conditionName(when), time, tdpy, start, end,
+    wait: start, occupied, padding, spare, excess,
+    uses: pairs(uses).map(([entity, how]) => ({entity: entities[entity], access: ACCESSES[how]})),
+    overlaps: pairs(overlaps).map(([low, high]) => ({low, high})),
+  };
+}
+
+export const steps = data.steps.map(readStep);
+
+/** @param {number[]} row @returns {Box} */
+function readBox([index, low, permanent, first, ...lengths]) {
+  let end = first;
+  const runs = pairs(lengths).map(([area, length]) => {
+    end += length;
+    return {area: AREAS[area], first: end - length, end};
+  });
+  const entity = entities[index];
+  return {entity, low, high: low + entity.length, permanent: permanent > 0, first, end, runs};
+}
+
+/** By first column, then by address. */
+export const boxes = data.boxes.map(readBox);
+
+/** @param {number[]} row @param {number} index @returns {Transfer} */
+function readTransfer(row, index) {
+  const [op, pdpy, core, drum, length, when, critical, skippable, start, time, ...moved] = row;
+  return {
+    index, op: OPERATIONS[op], pdpy, core, drum, length, when: conditionName(when),
+    marks: [critical ? "critical" : "", skippable ? "skippable" : ""].filter(Boolean),
+    start, end: start + time, entities: moved.map((entity) => entities[entity]),
+  };
+}
+
+export const transfers = data.transfers.map(readTransfer);
+
+/** @type {{op: string, entity: Entity, core: number, period: number}[]} */
+export const timed = data.timed.map(([op, entity, core, period]) =>
+  ({op: OPERATIONS[op], entity: entities[entity], core, period}));
+
+export const preload = pairs(data.preload).map(([entity, core]) =>
+  ({entity: entities[entity], core}));
+
+/** How far down, in pixels, each address lies at which a box or core starts or ends. */
+export const depths = new Map(pairs(data.scale).map(([address, depth]) => [address, depth]));
+
+for (const step of steps.slice(1)) step.wait -= steps[step.index - 1].end;
+for (const item of items) item.table.items.push(item);
+for (const box of boxes) box.entity.boxes.push(box);
+for (const transfer of transfers) {
+  for (const entity of transfer.entities) entity.transfers.push(transfer);
+}
+for (const entity of entities) {
+  if (entity.boxes.some((box) => box.permanent)) entity.notes.unshift("permanent");
+}
