@@ -30,6 +30,9 @@ typedef enum coreplan_syntax { COREPLAN_SYNTAX_JSON, COREPLAN_SYNTAX_XML } corep
 coreplan_status coreplan_system_write(coreplan_context *context, const coreplan_system *system,
                                       coreplan_syntax syntax, coreplan_text *text);
 
+/* A small system with comments, to start a new file from. */
+const char *coreplan_starter_system(coreplan_syntax syntax);
+
 /* A number or a duration as a system file spells it. False when it is not one. */
 bool coreplan_parse_number(const char *text, int64_t *value);
 bool coreplan_parse_duration(const char *text, int64_t *nanoseconds);

@@ -1,0 +1,18 @@
+# One libFuzzer program for each tests/fuzz/fuzz_*.c. tests/fuzz/run builds and runs them.
+option(COREPLAN_FUZZ "Build the fuzzers (target fuzzers); needs clang" OFF)
+if(NOT COREPLAN_FUZZ)
+  return()
+endif()
+
+target_compile_options(coreplan_objects PRIVATE -fsanitize=fuzzer-no-link)
+add_custom_target(fuzzers)
+file(GLOB HARNESSES CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/fuzz/fuzz_*.c)
+foreach(source ${HARNESSES})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} EXCLUDE_FROM_ALL ${source} ${PROJECT_SOURCE_DIR}/tests/fuzz/harness.c)
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_definitions(${name} PRIVATE SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+  target_link_libraries(${name} PRIVATE coreplan_static ${COREPLAN_LIBRARIES})
+  add_dependencies(fuzzers ${name})
+endforeach()
