@@ -20,3 +20,17 @@ int64_t cp_decimal_rounded(const cp_decimal *value) {
     bool up = first > CP_ONE / 2 || (first == CP_ONE / 2 && (beyond_first_place || whole % 2));
     return cp_saturating_add(whole, up);
 }
+
+void cp_add_expected(cp_decimal *sum, const coreplan_system *system, uint32_t when, int64_t time) {
+    if (when == CP_NONE)
+        sum->digits[0] = cp_saturating_add(sum->digits[0], time);
+    else
+        cp_decimal_add(sum, &(cp_decimal){.digits = {time}}, system->conditions[when].probability);
+}
+
+cp_decimal cp_expected_program_time(const coreplan_system *system) {
+    cp_decimal sum = {0};
+    for (uint32_t k = 0; k < system->step_count; k++)
+        cp_add_expected(&sum, system, system->steps[k].when, system->steps[k].time_ns);
+    return sum;
+}

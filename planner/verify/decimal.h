@@ -3,7 +3,7 @@
 #ifndef PLANNER_VERIFY_DECIMAL_H
 #define PLANNER_VERIFY_DECIMAL_H
 
-#include "model/machine.h"
+#include "model/system.h"
 
 enum { CP_DECIMAL_PLACES = 24 };
 
@@ -15,6 +15,11 @@ typedef struct cp_decimal {
 
 /* sum += value × probability / CP_ONE. The value has fewer than CP_DECIMAL_PLACES places. */
 void cp_decimal_add(cp_decimal *sum, const cp_decimal *value, int64_t probability);
+
+/* Adds a time that is spent when the condition, which may be CP_NONE, holds. */
+void cp_add_expected(cp_decimal *sum, const coreplan_system *system, uint32_t when, int64_t time);
+
+cp_decimal cp_expected_program_time(const coreplan_system *system);
 
 /* To the nearest; a half goes to the even neighbour. */
 int64_t cp_decimal_rounded(const cp_decimal *value);

@@ -12,22 +12,12 @@ typedef struct {
     cp_ceiling ceiling;
 } stopwatch;
 
-static void add_expected(cp_decimal *sum, const coreplan_system *system, uint32_t when,
-                         int64_t time) {
-    if (when == CP_NONE)
-        sum->digits[0] = cp_saturating_add(sum->digits[0], time);
-    else
-        cp_decimal_add(sum, &(cp_decimal){.digits = {time}}, system->conditions[when].probability);
-}
-
 static void sum_loads(const cp_schedule *schedule, cp_summary *summary) {
     const coreplan_plan *plan = schedule->plan;
     const coreplan_system *system = plan->system;
-    cp_decimal programs = {0}, channel = {0};
-    for (uint32_t k = 0; k < system->step_count; k++)
-        add_expected(&programs, system, system->steps[k].when, system->steps[k].time_ns);
+    cp_decimal programs = cp_expected_program_time(system), channel = {0};
     for (uint32_t t = 0; t < plan->transfer_count; t++)
-        add_expected(&channel, system, plan->spt[t].when, schedule->cost[t]);
+        cp_add_expected(&channel, system, plan->spt[t].when, schedule->cost[t]);
     summary->program_ns = cp_decimal_rounded(&programs);
     summary->channel_ns = cp_decimal_rounded(&channel);
 }

@@ -1,0 +1,330 @@
+#include "tests/support/random_system.h"
+
+#include "base/numbers.h"
+#include "base/text.h"
+
+enum { MOST_PROGRAMS = 5, MOST_TABLES = 7, MOST_STEPS = 8, MOST_CONDITIONS = 4, MOST_GROUPS = 2 };
+enum { MOST_ENTITIES = MOST_PROGRAMS + MOST_TABLES, UNIT_BITS = 16, NONE = -1 };
+enum { UNUSED, READS, UPDATES, WRITES };
+
+typedef struct {
+    int length, align, when, group;
+    int address, drum; /* in the layout that works */
+    bool resident, temporary, input, output, timed;
+} draft_entity;
+
+typedef struct {
+    int program, when;
+    int access[MOST_ENTITIES];
+} draft_step;
+
+/* Programs come first among the entities, and the members of a group are consecutive. */
+typedef struct {
+    cp_random random;
+    unsigned features;
+    int programs, entity_count, step_count, condition_count, exclusive_count, group_count;
+    int origin, core_end, drum_end;
+    draft_entity entities[MOST_ENTITIES];
+    draft_step steps[MOST_STEPS];
+    int set_in[MOST_CONDITIONS]; /* the first step of the program that sets it, or NONE */
+    coreplan_text *json;
+} draft;
+
+static int between(draft *d, int least, int most) {
+    return least + (int)cp_random_below(&d->random, (uint32_t)(most - least + 1));
+}
+
+static bool chance(draft *d, int percent) {
+    return between(d, 0, 99) < percent;
+}
+
+static bool draws(draft *d, unsigned features, int percent) {
+    return (d->features & features) && chance(d, percent);
+}
+
+static void draw_role(draft *d, draft_entity *table) {
+    if (draws(d, TEST_TIMED, 15)) {
+        table->resident = table->timed = true;
+        table->input = chance(d, 50);
+        table->output = !table->input;
+    } else if (draws(d, TEST_INPUT, 25)) {
+        table->input = true;
+    } else if (draws(d, TEST_OUTPUT, 35)) {
+        table->output = true;
+    } else if (draws(d, TEST_TEMPORARY, 25)) {
+        table->temporary = true;
+    }
+}
+
+static void draw_entities(draft *d) {
+    d->programs = between(d, 1, MOST_PROGRAMS);
+    d->entity_count = d->programs + between(d, 1, MOST_TABLES);
+    for (int e = 0; e < d->entity_count; e++) {
+        draft_entity *entity = &d->entities[e];
+        *entity = (draft_entity){.length = between(d, 1, 24), .when = NONE, .group = NONE};
+        entity->align = draws(d, TEST_ALIGN, 40) ? between(d, 2, 8) : 1;
+        if (e >= d->programs)
+            draw_role(d, entity);
+        if (!entity->input && !entity->output && !entity->temporary)
+            entity->resident = draws(d, TEST_RESIDENT, 20);
+    }
+}
+
+/* Only a group's first member is aligned, so that its members cannot contradict each other. */
+static void draw_groups(draft *d) {
+    for (int e = 0; e + 1 < d->entity_count && d->group_count < MOST_GROUPS; e++) {
+        if (!draws(d, TEST_FIXED_GROUPS | TEST_FREE_GROUPS, 30))
+            continue;
+        int last = (int)cp_min(e + between(d, 1, 2), d->entity_count - 1);
+        d->entities[e].group = d->group_count;
+        while (e < last) {
+            d->entities[++e].group = d->group_count;
+            d->entities[e].align = 1;
+        }
+        d->group_count++;
+    }
+}
+
+static void draw_steps(draft *d) {
+    d->step_count = between(d, d->programs, MOST_STEPS);
+    int density = between(d, 15, 50);
+    for (int k = 0; k < d->step_count; k++) {
+        draft_step *step = &d->steps[k];
+        step->program = k < d->programs ? k : between(d, 0, d->programs - 1);
+        step->when = NONE;
+        step->access[step->program] = READS;
+        for (int e = d->programs; e < d->entity_count; e++)
+            if (chance(d, density))
+                step->access[e] =
+                    d->entities[e].input && chance(d, 80) ? READS : between(d, READS, WRITES);
+    }
+}
+
+static int first_use(const draft *d, int entity) {
+    int k = 0;
+    while (k < d->step_count && !d->steps[k].access[entity])
+        k++;
+    return k;
+}
+
+/* One that is known when the step starts, or NONE. */
+static int draw_condition(draft *d, int step) {
+    int condition = between(d, 0, d->condition_count - 1);
+    return d->set_in[condition] < step ? condition : NONE;
+}
+
+static void draw_conditions(draft *d) {
+    unsigned on_steps = TEST_CONDITIONS | TEST_EXCLUSIVE | TEST_SET_BY;
+    if (!(d->features & (on_steps | TEST_TABLE_WHEN)))
+        return;
+    d->condition_count = between(d, d->features & TEST_EXCLUSIVE ? 2 : 1, MOST_CONDITIONS);
+    if (d->features & TEST_EXCLUSIVE)
+        d->exclusive_count = between(d, 2, d->condition_count);
+    for (int c = 0; c < d->condition_count; c++)
+        d->set_in[c] = draws(d, TEST_SET_BY, 50) ? between(d, 0, d->programs - 1) : NONE;
+    for (int k = 0; k < d->step_count; k++)
+        if (draws(d, on_steps, 50))
+            d->steps[k].when = draw_condition(d, k);
+    for (int e = d->programs; e < d->entity_count; e++)
+        if (!d->entities[e].timed && draws(d, TEST_TABLE_WHEN, 40))
+            d->entities[e].when = draw_condition(d, first_use(d, e));
+}
+
+static bool meet(const draft *d, int a, int b) {
+    for (int k = 0; k < d->step_count; k++)
+        if (d->steps[k].access[a] && d->steps[k].access[b])
+            return true;
+    return d->entities[a].resident || d->entities[b].resident;
+}
+
+static bool fits_at(draft *d, int first, int end, int address) {
+    for (int e = first; e < end; address += d->entities[e++].length) {
+        d->entities[e].address = address;
+        for (int placed = 0; placed < first; placed++) {
+            const draft_entity *other = &d->entities[placed];
+            if (address < other->address + other->length &&
+                other->address < address + d->entities[e].length && meet(d, e, placed))
+                return false;
+        }
+    }
+    d->core_end = (int)cp_max(d->core_end, address);
+    return true;
+}
+
+static void lay_out(draft *d) {
+    d->origin = chance(d, 50) ? 0 : between(d, 1, 100);
+    for (int first = 0, end = 1; first < d->entity_count; first = end++) {
+        const draft_entity *leader = &d->entities[first];
+        while (end < d->entity_count && leader->group != NONE &&
+               d->entities[end].group == leader->group)
+            end++;
+        int address = (int)cp_align_up(d->origin, leader->align);
+        while (!fits_at(d, first, end, address))
+            address += leader->align;
+    }
+    d->core_end += chance(d, 30) ? 0 : between(d, 0, 30);
+    for (int e = 0; e < d->entity_count; e++) {
+        d->entities[e].drum = d->drum_end;
+        d->drum_end += d->entities[e].length;
+    }
+}
+
+static void write_name(const draft *d, int entity) {
+    cp_text_format(d->json, "\"%c%d\"", entity < d->programs ? 'P' : 'T', entity);
+}
+
+static void write_when(const draft *d, int condition) {
+    if (condition != NONE)
+        cp_text_format(d->json, ", \"when\": \"C%d\"", condition);
+}
+
+static void write_mark(const draft *d, const char *mark, bool set) {
+    if (set)
+        cp_text_format(d->json, ", %s", mark);
+}
+
+static void write_machine(draft *d) {
+    int field_length = between(d, 8, 64);
+    int fields = (int)cp_divide_up(d->drum_end, field_length) + between(d, 0, 6);
+    int access = between(d, 0, 40), whole = between(d, 0, 5), tenths = between(d, 1, 9);
+    cp_text_format(d->json,
+                   "\"machine\": {\"unit_bits\": %d, \"radix\": 10, \"core\": {\"origin\": %d, "
+                   "\"length\": %d}, \"drum\": {\"fields\": %d, \"field_length\": %d}, "
+                   "\"transfer\": {\"access\": \"%dns\", \"per_unit\": \"%d.%dns\"}},\n",
+                   UNIT_BITS, d->origin, d->core_end - d->origin, fields, field_length, access,
+                   whole, tenths);
+}
+
+/* Each item would fit in a word of its own. */
+static void write_items(draft *d, int table) {
+    int count = between(d, 1, (int)cp_min(d->entities[table].length, 5));
+    for (int i = 0; i < count; i++) {
+        int bits = between(d, 1, UNIT_BITS);
+        cp_text_format(d->json, "%s{\"name\": \"I%d_%d\", \"bits\": %d",
+                       i ? ", " : ", \"items\": [", table, i, bits);
+        if (chance(d, 25))
+            cp_text_format(d->json, ", \"word\": %d, \"bit\": %d", i,
+                           between(d, 0, UNIT_BITS - bits));
+        cp_text_add(d->json, i + 1 < count ? "}" : "}]");
+    }
+}
+
+static void write_entity(draft *d, int index) {
+    const draft_entity *entity = &d->entities[index];
+    cp_text_add(d->json, index ? ",\n{\"name\": " : "\"entities\": [\n{\"name\": ");
+    write_name(d, index);
+    cp_text_format(d->json, ", \"kind\": \"%s\", \"length\": %d",
+                   index < d->programs ? "program" : "table", entity->length);
+    if (entity->align > 1)
+        cp_text_format(d->json, ", \"align\": %d", entity->align);
+    if (draws(d, TEST_AT, 25))
+        cp_text_format(d->json, ", \"at\": %d", entity->address);
+    else if (!entity->resident && entity->group == NONE)
+        write_mark(d, "\"relocatable\": true", draws(d, TEST_RELOCATABLE, 50));
+    if (!entity->temporary && draws(d, TEST_DRUM_AT, 25))
+        cp_text_format(d->json, ", \"drum_at\": %d", entity->drum);
+    if (draws(d, TEST_WEIGHT, 40))
+        cp_text_format(d->json, ", \"weight\": %d.5", between(d, 0, 3));
+    if (entity->timed)
+        cp_text_format(d->json, ", \"period\": \"%dus\"", between(d, 2, 9));
+    write_mark(d, "\"resident\": true", entity->resident);
+    write_mark(d, "\"temporary\": true", entity->temporary);
+    write_mark(d, "\"io\": \"input\"", entity->input);
+    write_mark(d, "\"io\": \"output\"", entity->output);
+    write_when(d, entity->when);
+    if (index >= d->programs && draws(d, TEST_ITEMS, 50))
+        write_items(d, index);
+    cp_text_add(d->json, "}");
+}
+
+static void write_step(draft *d, int index) {
+    static const char *const keys[] = {[READS] = "reads", "updates", "writes"};
+    const draft_step *step = &d->steps[index];
+    cp_text_add(d->json, index ? ",\n{\"program\": " : "],\n\"cycle\": [\n{\"program\": ");
+    write_name(d, step->program);
+    cp_text_format(d->json, ", \"time\": \"%dns\"", between(d, 1, 150));
+    write_when(d, step->when);
+    for (int access = READS; access <= WRITES; access++) {
+        cp_text_format(d->json, ", \"%s\": [", keys[access]);
+        for (int e = d->programs, count = 0; e < d->entity_count; e++)
+            if (step->access[e] == access) {
+                cp_text_add(d->json, count++ ? ", " : "");
+                write_name(d, e);
+            }
+        cp_text_add(d->json, "]");
+    }
+    cp_text_add(d->json, "}");
+}
+
+static void write_conditions(draft *d) {
+    cp_text_add(d->json, "],\n\"conditions\": [");
+    for (int c = 0; c < d->condition_count; c++) {
+        int most = c < d->exclusive_count ? 99 / d->exclusive_count : 99;
+        cp_text_format(d->json, "%s{\"name\": \"C%d\", \"probability\": 0.%02d", c ? ", " : "", c,
+                       between(d, 1, most));
+        if (d->set_in[c] != NONE)
+            cp_text_format(d->json, ", \"set_by\": \"P%d\"", d->set_in[c]);
+        cp_text_add(d->json, "}");
+    }
+    cp_text_add(d->json, "],\n\"exclusive\": [");
+    for (int c = 0; c < d->exclusive_count; c++)
+        cp_text_format(d->json, "%s\"C%d\"%s", c ? ", " : "[", c,
+                       c + 1 < d->exclusive_count ? "" : "]");
+}
+
+static void write_groups(draft *d) {
+    cp_text_add(d->json, "],\n\"groups\": [");
+    for (int g = 0; g < d->group_count; g++) {
+        bool free_order = !(d->features & TEST_FIXED_GROUPS) || draws(d, TEST_FREE_GROUPS, 50);
+        cp_text_format(d->json, "%s{\"name\": \"G%d\", \"order\": \"%s\", \"members\": [",
+                       g ? ", " : "", g, free_order ? "free" : "fixed");
+        for (int e = 0, count = 0; e < d->entity_count; e++)
+            if (d->entities[e].group == g) {
+                cp_text_add(d->json, count++ ? ", " : "");
+                write_name(d, e);
+            }
+        cp_text_add(d->json, "]}");
+    }
+}
+
+void test_random_system_json(coreplan_context *context, uint64_t seed, unsigned features,
+                             coreplan_text *json) {
+    draft d = {.random = {seed}, .features = features, .json = json};
+    draw_entities(&d);
+    draw_groups(&d);
+    draw_steps(&d);
+    draw_conditions(&d);
+    lay_out(&d);
+    cp_text_open(context, json);
+    cp_text_format(json, "{\"format\": \"coreplan-system-1\", \"name\": \"random-%" PRIu64 "\",\n",
+                   seed);
+    if (features & TEST_DEADLINE)
+        cp_text_format(json, "\"deadline\": \"%dns\",\n", d.step_count * between(&d, 150, 300));
+    write_machine(&d);
+    for (int e = 0; e < d.entity_count; e++)
+        write_entity(&d, e);
+    for (int k = 0; k < d.step_count; k++)
+        write_step(&d, k);
+    write_conditions(&d);
+    write_groups(&d);
+    cp_text_add(json, "]}\n");
+}
+
+unsigned test_features_of(uint64_t seed) {
+    unsigned turn = (unsigned)(seed / 2 % (TEST_FEATURE_COUNT + 2));
+    if (seed % 2)
+        return (unsigned)cp_random_next(&(cp_random){~seed}) & TEST_ALL_FEATURES;
+    if (turn > TEST_FEATURE_COUNT)
+        return TEST_ALL_FEATURES;
+    return turn ? 1U << (turn - 1) : 0;
+}
+
+coreplan_system *test_random_system(coreplan_context *context, uint64_t seed, unsigned features) {
+    coreplan_text json = {0};
+    coreplan_system *system = NULL;
+    test_random_system_json(context, seed, features, &json);
+    if (!json.failed)
+        coreplan_system_parse(context, "random.json", json.data, json.length, NULL, &system);
+    coreplan_text_free(&json);
+    return system;
+}

@@ -1,0 +1,41 @@
+/* Small invented systems for property tests. The same seed and features give the same system. Each
+ * is valid and has a plan, since its core and drum are sized round a layout that works. */
+#ifndef TESTS_SUPPORT_RANDOM_SYSTEM_H
+#define TESTS_SUPPORT_RANDOM_SYSTEM_H
+
+#include <coreplan.h>
+
+enum {
+    TEST_CONDITIONS = 1 << 0, /* on steps */
+    TEST_TABLE_WHEN = 1 << 1,
+    TEST_EXCLUSIVE = 1 << 2,
+    TEST_SET_BY = 1 << 3,
+    TEST_FIXED_GROUPS = 1 << 4,
+    TEST_FREE_GROUPS = 1 << 5,
+    TEST_ALIGN = 1 << 6,
+    TEST_AT = 1 << 7,
+    TEST_DRUM_AT = 1 << 8,
+    TEST_WEIGHT = 1 << 9,
+    TEST_RESIDENT = 1 << 10,
+    TEST_RELOCATABLE = 1 << 11,
+    TEST_TEMPORARY = 1 << 12,
+    TEST_INPUT = 1 << 13,
+    TEST_OUTPUT = 1 << 14,
+    TEST_TIMED = 1 << 15,
+    TEST_ITEMS = 1 << 16,
+    TEST_DEADLINE = 1 << 17,
+    TEST_FEATURE_COUNT = 18,
+    TEST_ALL_FEATURES = (1 << TEST_FEATURE_COUNT) - 1
+};
+
+/* As the seed counts up: no feature, each alone, some mixed, and all together. */
+unsigned test_features_of(uint64_t seed);
+
+/* Appends the system as JSON. */
+void test_random_system_json(coreplan_context *context, uint64_t seed, unsigned features,
+                             coreplan_text *json);
+
+/* Null if it cannot be read; the context then says why. */
+coreplan_system *test_random_system(coreplan_context *context, uint64_t seed, unsigned features);
+
+#endif
