@@ -47,6 +47,13 @@ typedef struct coreplan_picture_options {
 coreplan_status coreplan_draw(coreplan_context *context, const coreplan_plan *plan,
                               const coreplan_picture_options *options, coreplan_text *text);
 
+/* The `core_length` with which to draw a plan from coreplan_plan_in_least_core. */
+int64_t coreplan_system_core_length(const coreplan_system *system);
+
+/* Whether a file or folder holds a plan rather than a system. What can be read only once, such as
+ * standard input, is taken for a plan. */
+coreplan_status coreplan_is_plan(coreplan_context *context, const char *path, bool *is_plan);
+
 /* Something that holds `size` units at `offset`, from time `lower` until just before `upper`. */
 typedef struct coreplan_rectangle {
     const char *name;

@@ -3,10 +3,9 @@
 #include "base/file.h"
 #include "base/numbers.h"
 #include "base/table.h"
+#include "model/limits.h"
 #include "planner/emit/compool/compool.h"
 #include "planner/emit/spelling.h"
-
-enum { FILE_LIMIT = 256 << 20 };
 
 static const char *entity_name(const cp_compool *compool, int64_t entity) {
     return compool->strings + compool->entities[entity].name;
@@ -168,7 +167,7 @@ coreplan_status coreplan_compool_print_file(coreplan_context *context, const cha
     cp_text_format(&file, "%s%s", path, cp_is_folder(path) ? "/compool.bin" : "");
     coreplan_status status = cp_text_status(&file);
     if (status == COREPLAN_OK)
-        status = cp_read_file(context, file.data, FILE_LIMIT, &bytes);
+        status = cp_read_file(context, file.data, CP_PLAN_FILE_LIMIT, &bytes);
     if (status == COREPLAN_OK)
         status = coreplan_compool_print(context, file.data, bytes.data, bytes.length, text);
     coreplan_text_free(&file);

@@ -15,6 +15,10 @@ static coreplan_status choose_steps(cp_picture *picture) {
     return COREPLAN_OK;
 }
 
+int64_t coreplan_system_core_length(const coreplan_system *system) {
+    return system->machine.core_length;
+}
+
 static coreplan_status choose_core(cp_picture *picture) {
     const cp_machine *machine = &picture->system->machine;
     int64_t length = picture->options.core_length;

@@ -126,7 +126,10 @@ export class Chart {
     this.redraw();
   }
 
-  /** Scrolls a place to the middle. @param {number} unit @param {number} depth */
+  /**
+   * Scrolls a place to the middle.
+   * @param {number} unit @param {number} depth
+   */
   reveal(unit, depth) {
     this.viewport.scrollTo(unit / this.design.units * this.width() - this.room() / 2,
       depth + this.design.margin.top - this.viewport.clientHeight / 2);
@@ -192,7 +195,10 @@ export class Chart {
   }
 }
 
-/** 1, 2 or 5 times a power of ten. @param {number} least */
+/**
+ * 1, 2 or 5 times a power of ten.
+ * @param {number} least
+ */
 export function roundInterval(least) {
   const power = 10 ** Math.floor(Math.log10(Math.max(1, least)));
   return power * ([1, 2, 5].find((digit) => digit * power >= least) || 10);

@@ -13,6 +13,7 @@ const LONGEST_HEAD = 120;
 const addresses = [...depths.keys()];
 const lowestAddress = addresses[0];
 const highestAddress = addresses[addresses.length - 1];
+const wholeCycle = {first: 0, end: steps.length};
 const coreLook = {toScale: false, stretch: 1};
 
 /** @param {number} address One at which a box or core starts or ends. */
@@ -45,7 +46,10 @@ function drawBox(view, box) {
   addRectangle(group, box.permanent ? "edge permanent" : "edge", frame);
 }
 
-/** Labels lie over every box and overlap. @param {import("./chart.js").View} view @param {import("./plan.js").Box} box */
+/**
+ * Labels lie over every box and overlap.
+ * @param {import("./chart.js").View} view @param {import("./plan.js").Box} box
+ */
 function labelBox(view, box) {
   const frame = coreFrame(view, box, box);
   if (Math.min(frame.width, frame.height) < LINE - 2) return;
@@ -53,7 +57,8 @@ function labelBox(view, box) {
   standFor(group, [box.entity]);
   addName(group, "name", frame, box.entity.name);
   const last = spellCore(box.high - 1);
-  const needed = Math.max(last.length * SMALL_CHARACTER + 6, cellsOf(box.entity.name) * CHARACTER + 2);
+  const forName = cellsOf(box.entity.name) * CHARACTER + 2;
+  const needed = Math.max(last.length * SMALL_CHARACTER + 6, forName);
   if (frame.height < 3 * LINE || frame.width < needed) return;
   addText(group, "address", frame.x + 4, view.y(coreDepth(box.low)) + 10, spellCore(box.low));
   addText(group, "address end", frame.x + frame.width - 4, view.y(coreDepth(box.high)) - 3, last);
@@ -74,7 +79,8 @@ function drawHeadAndGauge(view, step) {
   const bar = {x: x + inset, y, width: width - 2 * inset, height: GAUGE_HEIGHT};
   addRectangle(foot, "target", {x, y, width, height: GAUGE_HEIGHT + LINE + 2});
   addRectangle(foot, "stripe", bar);
-  addRectangle(foot, step.excess ? "limit" : "gauge", {...bar, y: y + GAUGE_HEIGHT - height, height});
+  addRectangle(foot, step.excess ? "limit" : "gauge",
+    {...bar, y: y + GAUGE_HEIGHT - height, height});
   if (width > String(machine.high - machine.low).length * SMALL_CHARACTER + 2) {
     addText(foot, "small middle", x + width / 2, y + GAUGE_HEIGHT + LINE - 1, String(step.spare));
   }
@@ -86,7 +92,9 @@ function drawColumns(view, shown) {
   for (const step of shown) {
     const column = {first: step.index, end: step.index + 1};
     const middle = view.x(step.index + 0.5);
-    for (const span of step.overlaps) addRectangle(view.plot, "overlap", coreFrame(view, column, span));
+    for (const span of step.overlaps) {
+      addRectangle(view.plot, "overlap", coreFrame(view, column, span));
+    }
     addRectangle(view.plot, "column", coreFrame(view, column, machine))
       .setAttribute("data-step", String(step.index));
     drawHeadAndGauge(view, step);
@@ -118,12 +126,13 @@ function drawAddressAxis(view) {
 
 /** @param {import("./chart.js").View} view */
 function drawExcess(view) {
-  const frame = coreFrame(view, {first: 0, end: steps.length}, {low: machine.high, high: highestAddress});
+  const frame = coreFrame(view, wholeCycle, {low: machine.high, high: highestAddress});
   const limit = coreDepth(machine.high);
   addRectangle(view.plot, "excess", frame);
   addRectangle(view.plot, "limit", {...frame, y: view.y(limit) - 1, height: 2});
   if (limit + LINE <= view.below + 1) {
-    addText(view.axes, "warning end", view.x(view.from) - 8, Math.max(frame.y, view.y(limit)) + LINE, "EXCESS");
+    const baseline = Math.max(frame.y, view.y(limit)) + LINE;
+    addText(view.axes, "warning end", view.x(view.from) - 8, baseline, "EXCESS");
   }
 }
 
@@ -134,9 +143,10 @@ function drawCore(view) {
     coreDepth(box.high) >= view.above && coreDepth(box.low) <= view.below);
   view.plot.classList.toggle("dense", view.scale < NARROW_COLUMN);
   for (const {index} of view.scale < NARROW_COLUMN ? [] : shown) {
-    if (index % 2) addRectangle(view.plot, "stripe", coreFrame(view, {first: index, end: index + 1}, machine));
+    const column = {first: index, end: index + 1};
+    if (index % 2) addRectangle(view.plot, "stripe", coreFrame(view, column, machine));
   }
-  addRectangle(view.plot, "border", coreFrame(view, {first: 0, end: steps.length}, machine));
+  addRectangle(view.plot, "border", coreFrame(view, wholeCycle, machine));
   for (const box of visible) drawBox(view, box);
   drawColumns(view, shown);
   if (machine.excess) drawExcess(view);

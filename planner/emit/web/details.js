@@ -1,10 +1,16 @@
 /* The side panel: all that the plan says of a step, a transfer or an entity. */
 import {addElement, byId} from "./elements.js";
 import {boxes, entities, machine, preload, steps, timed, transfers} from "./plan.js";
-import {spellAmount, spellCore, spellCount, spellDrum, spellField, spellLength} from "./spelling.js";
-import {spellNames, spellRegister, spellSpan, spellSteps, spellTime} from "./spelling.js";
+import {spellAmount, spellCore, spellCount, spellDrum, spellField} from "./spelling.js";
+import {spellLength, spellNames, spellRegister, spellSpan} from "./spelling.js";
+import {spellSteps, spellTime} from "./spelling.js";
 
 const MOST_LISTED = 40;
+
+/** @param {string[]} parts */
+function phrase(...parts) {
+  return parts.filter(Boolean).join(", ");
+}
 
 /**
  * @template Entry
@@ -30,17 +36,19 @@ function describeBox(box) {
   const areas = ["advance", "use", "communication", "holdover"].map((area) => {
     const runs = box.runs.filter((run) => run.area === area);
     const rest = runs.length > MOST_LISTED ? ", \u2026" : "";
-    return runs.length ? `${area} ${runs.slice(0, MOST_LISTED).map(spellSteps).join(", ")}${rest}` : "";
+    const listed = runs.slice(0, MOST_LISTED).map(spellSteps).join(", ");
+    return listed && `${area} ${listed}${rest}`;
   });
-  return [`${spellSpan(box)}, step${box.end - box.first > 1 ? "s" : ""} ${spellSteps(box)}`, ...areas];
+  const noun = box.end - box.first > 1 ? "steps" : "step";
+  return [`${spellSpan(box)}, ${noun} ${spellSteps(box)}`, ...areas];
 }
 
 /** @param {import("./plan.js").Transfer} transfer */
 function describeTransfer({index, op, pdpy, length, when, marks, start, end, entities: moved}) {
   return [
     `${index + 1}. ${op} ${spellNames(moved)}`,
-    [`PDPY ${pdpy}`, spellLength(length), when && `when ${when}`, ...marks].filter(Boolean).join(", "),
-    end > start ? `from ${spellTime(start)}, for ${spellTime(end - start)}` : "omitted in the cycle shown",
+    phrase(`PDPY ${pdpy}`, spellLength(length), when && `when ${when}`, ...marks),
+    end > start ? `from ${spellTime(start)}, for ${spellTime(end - start)}` : "not in this cycle",
   ];
 }
 
@@ -61,7 +69,7 @@ function sharersOf(entity) {
 function describeEntity(panel, entity) {
   const {drum, length} = entity;
   addElement(panel, "h2", entity.name);
-  addElement(panel, "small", [entity.kind, spellLength(length), ...entity.notes].join(", "));
+  addElement(panel, "small", phrase(entity.kind, spellLength(length), ...entity.notes));
   addList(panel, "Core addresses and areas", entity.boxes, describeBox);
   addList(panel, "Shares addresses with", sharersOf(entity), (other) => [other.name]);
   addList(panel, "Drum", drum < 0 ? [] : [drum], () => [
@@ -77,12 +85,17 @@ function describeEntity(panel, entity) {
     [name, `${spellAmount(bits, "bit")}${word < 0 ? "" : ` at word ${word}, bit ${bit}`}`]);
 }
 
-/** Padding among them. @param {import("./plan.js").Box[]} held */
+/**
+ * Padding among them.
+ * @param {import("./plan.js").Box[]} held
+ */
 function gapsBetween(held) {
   const gaps = [];
   let low = machine.low;
   for (const box of [...held].sort((a, b) => a.low - b.low)) {
-    if (box.low > low && low < machine.high) gaps.push({low, high: Math.min(box.low, machine.high)});
+    if (box.low > low && low < machine.high) {
+      gaps.push({low, high: Math.min(box.low, machine.high)});
+    }
     low = Math.max(low, box.high);
   }
   return low < machine.high ? [...gaps, {low, high: machine.high}] : gaps;
@@ -93,7 +106,7 @@ function describeStep(panel, step) {
   const held = boxes.filter((box) => box.first <= step.index && step.index < box.end);
   addElement(panel, "h2", `Step ${step.index + 1}`);
   addElement(panel, "small",
-    [spellTime(step.time), `TDPY ${step.tdpy}`, step.when && `when ${step.when}`].filter(Boolean).join(", "));
+    phrase(spellTime(step.time), `TDPY ${step.tdpy}`, step.when && `when ${step.when}`));
   addList(panel, `Waits ${spellTime(step.wait)} for transfers up to`,
     step.wait && step.tdpy ? [transfers[step.tdpy - 1]] : [], describeTransfer);
   addList(panel, "Core", [step], ({occupied, padding, spare, excess}) => [
@@ -115,7 +128,8 @@ export function showDetails(subject) {
   if (!subject) return;
   if (subject.step >= 0) describeStep(addElement(details, "article"), steps[subject.step]);
   if (subject.transfer >= 0) {
-    addList(addElement(details, "article"), "Transfer", [transfers[subject.transfer]], describeTransfer);
+    const transfer = transfers[subject.transfer];
+    addList(addElement(details, "article"), "Transfer", [transfer], describeTransfer);
   }
   for (const index of subject.entities.slice(0, MOST_LISTED)) {
     describeEntity(addElement(details, "article"), entities[index]);

@@ -1,5 +1,5 @@
 /* The drum map: a row for each field, with registers running to the right. Neighbouring fields in
-   which nothing starts or ends share a row, so the map's size follows the entities, not the drum. */
+   which nothing starts or ends share a row, so a vast drum makes no vast map. */
 import {Chart} from "./chart.js";
 import {CHARACTER, addBlock, addName, addRectangle, addText, fillLegend} from "./elements.js";
 import {standFor} from "./focus.js";
@@ -52,7 +52,8 @@ function makeDrumRows() {
       {entity, from, to: Math.min(from + entity.length, machine.fieldLength)});
     if (fieldOf(last) > fieldOf(start)) {
       addWholeFields(rows, fieldOf(start) + 1, fieldOf(last), entity);
-      rows.push({title: spellField(last), parts: [{entity, from: 0, to: last % machine.fieldLength + 1}]});
+      const to = last % machine.fieldLength + 1;
+      rows.push({title: spellField(last), parts: [{entity, from: 0, to}]});
     }
     nextField = fieldOf(last) + 1;
   }

@@ -30,7 +30,10 @@ export function addShape(parent, tag, classes, attributes = {}) {
   return parent.appendChild(made);
 }
 
-/** Nothing is too thin to see. @param {Element} parent @param {string} classes @param {Frame} frame */
+/**
+ * Nothing is too thin to see.
+ * @param {Element} parent @param {string} classes @param {Frame} frame
+ */
 export function addRectangle(parent, classes, {x, y, width, height}) {
   return addShape(parent, "rect", classes,
     {x, y, width: Math.max(width, 1), height: Math.max(height, 1)});
@@ -46,12 +49,18 @@ export function addText(parent, classes, x, baseline, words) {
   return made;
 }
 
-/** East Asian characters and emoji take two cells. @param {string} words */
+/**
+ * East Asian characters and emoji take two cells.
+ * @param {string} words
+ */
 export function cellsOf(words) {
   return [...words].reduce((cells, character) => cells + (character >= "\u2e80" ? 2 : 1), 0);
 }
 
-/** Keeps both ends, since long names tend to differ late. @param {string} name @param {number} room */
+/**
+ * Keeps both ends, since long names tend to differ late.
+ * @param {string} name @param {number} room
+ */
 function shortened(name, room) {
   const characters = [...name];
   const kept = Math.floor((room - 1) * characters.length / cellsOf(name));

@@ -46,7 +46,10 @@ export function isSought(name) {
   return name.normalize().toLowerCase().includes(attention.query);
 }
 
-/** An entity matches by its own name or by an item's. @param {string} query */
+/**
+ * An entity matches by its own name or by an item's.
+ * @param {string} query
+ */
 export function setQuery(query) {
   attention.query = query.trim().normalize().toLowerCase();
   const found = entities.filter((entity) => attention.query &&

@@ -50,7 +50,8 @@ function search() {
 function goToNextMatch() {
   const matches = [...attention.matches];
   if (!matches.length) return;
-  const place = (matches.indexOf(attention.pinned ? attention.pinned.entities[0] : -1) + 1) % matches.length;
+  const pinned = attention.pinned ? attention.pinned.entities[0] : -1;
+  const place = (matches.indexOf(pinned) + 1) % matches.length;
   attention.pointed = null;
   attention.pinned = {entities: [matches[place]], step: -1, transfer: -1};
   byId("found").textContent = `${place + 1} of ${matches.length}`;

@@ -37,7 +37,10 @@ function pairs(numbers) {
   return Array.from({length: numbers.length / 2}, (_, i) => numbers.slice(2 * i, 2 * i + 2));
 }
 
-/** The zeros show how each kind of address is spelt. @param {Row} row */
+/**
+ * The zeros show how each kind of address is spelt.
+ * @param {Row} row
+ */
 function readMachine(row) {
   const [units, radix, fieldsADrum, low, high, excess, fields, fieldLength, ...zeros] = row;
   return {
@@ -48,8 +51,12 @@ function readMachine(row) {
   };
 }
 
-/** `end` is that of the timeline. @param {number[]} row */
-function readTimes([cycle, worst, exact, bound, deadline, end]) {
+/**
+ * `end` is that of the timeline.
+ * @param {number[]} row
+ */
+function readTimes(row) {
+  const [cycle, worst, exact, bound, deadline, end] = row;
   return {cycle, worst, exact, bound, deadline, end};
 }
 

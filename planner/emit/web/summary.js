@@ -59,5 +59,6 @@ export function showSummary() {
   addTimeTiles();
   addTile("Fullest column", spellPercent(fullest, length), `of ${spellLength(length)}`);
   addTile("Drum", spellAmount(fieldsUsed(), "field"), `of ${spellCount(machine.fields)}`);
-  addTile("System", spellAmount(steps.length, "step"), spellAmount(entities.length, "entity", "entities"));
+  addTile("System", spellAmount(steps.length, "step"),
+    spellAmount(entities.length, "entity", "entities"));
 }

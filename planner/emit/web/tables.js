@@ -38,7 +38,8 @@ function typed(listing) {
 const LISTINGS = [
   typed({
     title: "Compool", entries: entities, subjects: (entity) => [entity], cells: compoolCells,
-    headings: ["entity", "kind", ">length", ">first", ">last", ">drum", "field", ">register", "notes"],
+    headings: ["entity", "kind", ">length", ">first", ">last", ">drum", "field", ">register",
+      "notes"],
   }),
   typed({
     title: "Items", entries: items, subjects: (item) => [item.table],
@@ -49,12 +50,14 @@ const LISTINGS = [
   }),
   typed({
     title: "SPP", entries: steps, subjects: (step) => [step.program], indexedAs: "step",
-    headings: [">step", "program", ">TDPY", ">time", ">wait", ">occupied", ">padding", ">spare", "when"],
+    headings: [">step", "program", ">TDPY", ">time", ">wait", ">occupied", ">padding", ">spare",
+      "when"],
     cells: (step) => [step.index + 1, step.program.name, step.tdpy, spellTime(step.time),
       step.wait ? spellTime(step.wait) : "", step.occupied, step.padding, step.spare, step.when],
   }),
   typed({
-    title: "SPT", entries: transfers, subjects: (transfer) => transfer.entities, indexedAs: "transfer",
+    title: "SPT", entries: transfers, subjects: (transfer) => transfer.entities,
+    indexedAs: "transfer",
     headings: [">number", "op", ">PDPY", ">core", ">drum", ">length", "when", "marks", "entities"],
     cells: ({index, op, pdpy, core, drum, length, when, marks, entities: moved}) => [index + 1, op,
       pdpy, spellCore(core), spellDrum(drum), length, when, marks.join(", "), spellNames(moved)],
@@ -68,7 +71,8 @@ const LISTINGS = [
   typed({
     title: "Preload", entries: preload, subjects: ({entity}) => [entity],
     headings: [">core", ">drum", ">length", "entity"],
-    cells: ({core, entity}) => [spellCore(core), spellDrum(entity.drum), entity.length, entity.name],
+    cells: ({core, entity}) =>
+      [spellCore(core), spellDrum(entity.drum), entity.length, entity.name],
   }),
 ].filter((listing) => listing.entries.length);
 
@@ -109,8 +113,11 @@ function fillListing(holder, listing) {
 
 /** @returns {() => void} Fills the tables again, after a change of search. */
 export function showTables() {
-  const tabs = LISTINGS.map((listing) =>
-    ({listing, button: addElement(byId("tabs"), "button"), holder: addElement(byId("listings"), "div")}));
+  const tabs = LISTINGS.map((listing) => ({
+    listing,
+    button: addElement(byId("tabs"), "button"),
+    holder: addElement(byId("listings"), "div"),
+  }));
   /** @param {Element} chosen */
   const choose = (chosen) => {
     for (const {button, holder} of tabs) {

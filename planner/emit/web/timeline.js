@@ -1,6 +1,7 @@
 /* The timeline of one cycle: programs, their waits, and the transfers on the channel. */
 import {Chart, roundInterval} from "./chart.js";
-import {addBlock, addElement, addName, addRectangle, addText, byId, fillLegend} from "./elements.js";
+import {addBlock, addElement, addName, addRectangle, addText} from "./elements.js";
+import {byId, fillLegend} from "./elements.js";
 import {standFor} from "./focus.js";
 import {conditions, steps, times, transfers} from "./plan.js";
 import {spellNames, spellTime} from "./spelling.js";
@@ -24,8 +25,11 @@ const TIMELINE_HEIGHT = 160;
 function drawInterval(view, lane, {start, end}, subjects, indices = {}) {
   if (end <= start || end < view.from || start > view.to) return;
   const frame = view.frame(start, end, lane.top, lane.bottom);
-  const group = addBlock(view.plot, frame.width < 4 ? `${lane.kind} dense` : lane.kind, "use", frame);
-  for (const [name, index] of Object.entries(indices)) group.setAttribute(`data-${name}`, String(index));
+  const group = addBlock(view.plot, lane.kind, "use", frame);
+  group.classList.toggle("dense", frame.width < 4);
+  for (const [name, index] of Object.entries(indices)) {
+    group.setAttribute(`data-${name}`, String(index));
+  }
   if (!subjects.length) return;
   standFor(group, subjects);
   addName(group, "name", frame, spellNames(subjects));
