@@ -70,8 +70,10 @@ static coreplan_status skip_string(scanner *scan) {
         if (*at != '\\')
             continue;
         at++;
-        if (!*at || !strchr("\"\\/bfnrtu", *at) || strncmp(at, "u0000", 5) == 0)
+        if (!*at || !strchr("\"\\/bfnrtu", *at))
             return REFUSE(scan, scan->line, "a bad escape; write \\\\ for a backslash");
+        if (strncmp(at, "u0000", 5) == 0)
+            return REFUSE(scan, scan->line, "text cannot hold a NUL character");
     }
     scan->at = at + 1;
     return COREPLAN_OK;
@@ -133,7 +135,8 @@ static coreplan_status check_word(scanner *scan, bool is_key) {
             return COREPLAN_OK;
         }
     return REFUSE(scan, scan->line,
-                  "%s must stand between straight double quotes, as all text in JSON does",
+                  "%s is not JSON: a key, and any value but a decimal number, true or false, "
+                  "stands between straight double quotes",
                   word.text);
 }
 

@@ -261,13 +261,14 @@ static uint32_t look_up(cp_document *document, const cJSON *node, const char *na
     if (index != CP_NONE)
         return index;
     bool shown = cp_error_count(document->context) < CP_DIAGNOSTIC_LIMIT;
-    const char *nearest = shown ? cp_names_nearest(names, name) : NULL;
+    bool has_comma = document->is_xml && strchr(name, ',');
+    const char *nearest = shown && !has_comma ? cp_names_nearest(names, name) : NULL;
     if (nearest)
         cp_node_error(document, node, "there is no %s \"%s\"; did you mean \"%s\"?", what,
                       cp_shorten(name).text, nearest);
     else
         cp_node_error(document, node, "there is no %s \"%s\"%s", what, cp_shorten(name).text,
-                      document->is_xml && strchr(name, ',') ? "; separate names with spaces" : "");
+                      has_comma ? "; separate names with spaces" : "");
     return CP_NONE;
 }
 

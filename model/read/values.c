@@ -216,7 +216,8 @@ static const char *read_whole(const char *text, bool literal, int64_t *value, bo
     const char *rest = scan_decimal(plain.text, &number);
     if (!rest)
         return "is not a number";
-    if (!literal && could_be_thousands(plain.text, '.') && !strpbrk(plain.text, "eE"))
+    if (!literal && could_be_thousands(plain.text, '.') && !strpbrk(plain.text, "eE") &&
+        (!*rest || number.exponent >= 0))
         return "could hold a fraction or a thousands separator; write it without the point";
     if (!*rest)
         return whole_number(number, 0, value);

@@ -38,3 +38,20 @@ coreplan_system *test_fixture(coreplan_context *context, const char *name) {
     coreplan_system_load(context, path, NULL, &system);
     return loaded(context, system);
 }
+
+void test_each_refusal(const test_refusal *cases, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        coreplan_context *context = coreplan_context_new();
+        coreplan_system *system;
+        bool refused =
+            test_parse_system(context, cases[i].system, NULL, &system) == COREPLAN_BAD_INPUT;
+        bool as_wanted = refused && test_said(context, cases[i].cause) &&
+                         coreplan_diagnostic_count(context) == 1;
+        if (!as_wanted)
+            fprintf(stderr, "%zu diagnostics for %s\n", coreplan_diagnostic_count(context),
+                    cases[i].system);
+        CU_ASSERT(as_wanted);
+        coreplan_system_free(system);
+        coreplan_context_free(context);
+    }
+}

@@ -14,4 +14,11 @@ coreplan_status test_parse_system(coreplan_context *context, const char *text,
 /* From a file in fixtures/, such as "tiny.json". */
 coreplan_system *test_fixture(coreplan_context *context, const char *name);
 
+typedef struct test_refusal {
+    const char *system, *cause;
+} test_refusal;
+
+/* Each system must be refused with one error, which holds its cause. */
+void test_each_refusal(const test_refusal *cases, size_t count);
+
 #endif
