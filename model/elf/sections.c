@@ -116,6 +116,8 @@ static coreplan_status read_elf(reader *in, Elf *elf) {
     in->sections->linked = in->header.e_type != ET_REL;
     for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section));)
         CP_TRY(read_section(in, section, names));
+    if (!in->sections->linked)
+        cp_read_elf_references(in->arena, elf, &in->sections->references);
     return COREPLAN_OK;
 }
 
@@ -169,21 +171,19 @@ static const char *likely_identifier(cp_arena *arena, const cp_names *identifier
 coreplan_status cp_match_sections(coreplan_context *context, cp_arena *arena,
                                   const coreplan_system *system, cp_sections *sections) {
     const char **spelt = cp_entity_identifiers(arena, system);
-    cp_names identifiers = {0};
+    cp_names *identifiers = &sections->identifiers;
     for (uint32_t e = 0; e < system->entity_count && !arena->failed; e++)
-        cp_names_add(arena, &identifiers, spelt[e], e);
-    size_t strays = 0, prefix = strlen(CP_SECTION_PREFIX);
+        cp_names_add(arena, identifiers, spelt[e], e);
+    size_t strays = 0;
     for (size_t i = 0; i < sections->count && strays < CP_DIAGNOSTIC_LIMIT; i++) {
         cp_section *section = &sections->list[i];
-        if (strncmp(section->name, CP_SECTION_PREFIX, prefix) != 0)
+        const char *owner = cp_section_owner(arena, section->name);
+        if (!owner || arena->failed)
             continue;
-        const char *rest = section->name + prefix;
-        const char *owner = cp_copy_substring(arena, rest, strcspn(rest, "."));
-        if (arena->failed)
-            break;
-        section->entity = cp_names_find(&identifiers, owner);
+        section->entity = cp_names_find(identifiers, owner);
         if (section->entity == CP_NONE) {
-            report_stray(context, section, likely_identifier(arena, &identifiers, rest));
+            const char *rest = section->name + strlen(CP_SECTION_PREFIX);
+            report_stray(context, section, likely_identifier(arena, identifiers, rest));
             strays++;
         }
     }

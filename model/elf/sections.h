@@ -2,7 +2,7 @@
 #ifndef MODEL_ELF_SECTIONS_H
 #define MODEL_ELF_SECTIONS_H
 
-#include "model/system.h"
+#include "model/elf/references.h"
 
 /* Sizes and alignments are at most 2^53, and no section wraps round the address space. */
 typedef struct cp_section {
@@ -26,7 +26,9 @@ typedef struct cp_sections {
     size_t count;
     cp_symbol *symbols;
     size_t symbol_count;
-    bool linked; /* the last file was an image */
+    cp_elf_references references; /* those of the objects */
+    cp_names identifiers;         /* of the entities, once matched */
+    bool linked;                  /* the last file was an image */
 } cp_sections;
 
 coreplan_status cp_read_sections(coreplan_context *context, cp_arena *arena, const char *path,

@@ -5,7 +5,8 @@
 #include "model/system.h"
 
 /* Replaces the length, and raises the alignment, of each entity that has sections in the objects or
- * archives. The system needs only its machine and its entities' names. */
+ * archives. Warns of references that the steps do not list. The system need be neither linked nor
+ * valid. */
 coreplan_status cp_apply_sizes(coreplan_context *context, coreplan_system *system,
                                const char *const *paths, size_t count);
 

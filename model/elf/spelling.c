@@ -29,6 +29,13 @@ const char *cp_identifier(cp_arena *arena, const char *name) {
     return identifier;
 }
 
+const char *cp_section_owner(cp_arena *arena, const char *section) {
+    size_t prefix = strlen(CP_SECTION_PREFIX);
+    if (strncmp(section, CP_SECTION_PREFIX, prefix) != 0)
+        return NULL;
+    return cp_copy_substring(arena, section + prefix, strcspn(section + prefix, "."));
+}
+
 const char **cp_entity_identifiers(cp_arena *arena, const coreplan_system *system) {
     const char **identifiers = CP_NEW(arena, const char *, system->entity_count);
     for (uint32_t e = 0; e < system->entity_count && !arena->failed; e++) {

@@ -16,6 +16,9 @@
  * Null when memory runs out. */
 const char *cp_identifier(cp_arena *arena, const char *name);
 
+/* The identifier in a section's name; null for a section of no entity, and when memory runs out. */
+const char *cp_section_owner(cp_arena *arena, const char *section);
+
 /* One for each entity. The arena tells of failure. */
 const char **cp_entity_identifiers(cp_arena *arena, const coreplan_system *system);
 
