@@ -3,6 +3,7 @@
 #include "base/file.h"
 #include "model/elf/sizes.h"
 #include "model/limits.h"
+#include "model/read/amalthea.h"
 #include "model/read/decode.h"
 #include "model/read/json.h"
 #include "model/read/lengths.h"
@@ -18,6 +19,7 @@ typedef struct {
     coreplan_system *system;
     size_t earlier_errors;
     bool warns;
+    bool is_model; /* from Amalthea */
 } loading;
 
 static bool has_errors(const loading *load) {
@@ -69,7 +71,22 @@ static coreplan_status read_system_file(loading *load, coreplan_text *text) {
 }
 
 static coreplan_status read_text(loading *load, coreplan_text *text) {
-    return read_system_file(load, text);
+    load->is_model = cp_is_amalthea(text);
+    return load->is_model
+               ? cp_read_amalthea(load->context, load->name, text, &load->options, load->system)
+               : read_system_file(load, text);
+}
+
+static coreplan_status read_path(loading *load, const char *path) {
+    load->is_model = strcmp(path, "-") != 0 && cp_is_folder(path);
+    if (load->is_model)
+        return cp_read_amalthea_folder(load->context, path, &load->options, load->system);
+    coreplan_text text = {0};
+    coreplan_status status = cp_decode_file(load->context, path, CP_FILE_LIMIT, &text);
+    if (status == COREPLAN_OK)
+        status = read_text(load, &text);
+    coreplan_text_free(&text);
+    return status;
 }
 
 static void apply_core_option(loading *load) {
@@ -96,6 +113,9 @@ static coreplan_status complete(loading *load) {
                               load->options.sizes_from_count));
     }
     CP_TRY(cp_settle_lengths(load->context, load->system));
+    /* A converted model states its tables' lengths, for readers that do not pack items. */
+    for (uint32_t e = 0; load->is_model && e < load->system->entity_count; e++)
+        load->system->entities[e].length_derived = false;
     CP_TRY(cp_system_link(load->system));
     CP_TRY(cp_validate(load->context, load->system));
     if (has_errors(load))
@@ -131,14 +151,10 @@ coreplan_status coreplan_system_load(coreplan_context *context, const char *path
                                      const coreplan_load_options *options,
                                      coreplan_system **system) {
     loading load;
-    coreplan_text text = {0};
     coreplan_status status =
         begin(&load, context, strcmp(path, "-") == 0 ? "standard input" : path, options);
     if (status == COREPLAN_OK)
-        status = cp_decode_file(context, path, CP_FILE_LIMIT, &text);
-    if (status == COREPLAN_OK)
-        status = read_text(&load, &text);
-    coreplan_text_free(&text);
+        status = read_path(&load, path);
     return finish(&load, status, system);
 }
 

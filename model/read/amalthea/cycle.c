@@ -1,0 +1,161 @@
+/* Unrolls the hyperperiod: each release runs to its end, in order of time, then of priority, then
+ * of the document. Its size is reckoned first, so an enormous one costs nothing to refuse. */
+#include "base/numbers.h"
+#include "model/limits.h"
+#include "model/read/amalthea/import.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { RELEASE_LIMIT = 1000000, VISIT_LIMIT = 50000000, SUGGESTION_LIMIT = 1000 };
+
+typedef struct release {
+    int64_t time;
+    const cp_am_task *task;
+    bool uncertain;
+} release;
+
+/* The rates are for each picosecond. */
+typedef struct extent {
+    int64_t hyperperiod;
+    double releases, steps, visits;
+} extent;
+
+static extent with_task(extent sum, const cp_am_task *task) {
+    for (const cp_am_timer *timer = task->timers; timer < task->timers + task->timer_count;
+         timer++) {
+        sum.hyperperiod = cp_am_common_multiple(sum.hyperperiod, task->body->repeat, timer->period);
+        sum.releases += 1 / (double)timer->period;
+        sum.steps += task->body->steps / (double)timer->period;
+        sum.visits += task->body->visits / (double)timer->period;
+    }
+    return sum;
+}
+
+static double steps_in(extent sum) {
+    return sum.steps * (double)sum.hyperperiod;
+}
+
+static bool is_within_limits(extent sum) {
+    double length = (double)sum.hyperperiod;
+    return sum.hyperperiod != CP_AM_ENORMOUS && steps_in(sum) < CP_STEP_LIMIT + 0.5 &&
+           sum.releases * length <= RELEASE_LIMIT && sum.visits * length <= VISIT_LIMIT;
+}
+
+static int slowest_first(const void *left, const void *right) {
+    const cp_am_task *a = *(const cp_am_task *const *)left, *b = *(const cp_am_task *const *)right;
+    int order = cp_order(b->timers[0].period, a->timers[0].period);
+    return order ? order : cp_order(a - b, 0);
+}
+
+/* Takes the tasks from the slowest on, passing over any that would break a limit. */
+static void suggest_tasks(cp_am_import *import, coreplan_text *text) {
+    const cp_am_task **order =
+        CP_NEW(&import->model->arena, const cp_am_task *, import->task_count);
+    size_t count = 0, taken = 0;
+    if (!order)
+        return;
+    for (uint32_t t = 0; t < import->task_count; t++)
+        if (import->tasks[t].chosen)
+            order[count++] = &import->tasks[t];
+    qsort(order, count, sizeof *order, slowest_first);
+    extent sum = {.hyperperiod = 1};
+    for (size_t i = 0; i < count && text->length < SUGGESTION_LIMIT; i++) {
+        if (!is_within_limits(with_task(sum, order[i])))
+            continue;
+        sum = with_task(sum, order[i]);
+        cp_text_format(text, "%s%s", taken++ ? "," : ", such as --tasks ",
+                       cp_am_task_element(import, order[i])->name);
+    }
+    int64_t steps = llround(steps_in(sum));
+    if (taken)
+        cp_text_format(text, " (%s step%s)", cp_spell_count(steps).text, steps == 1 ? "" : "s");
+}
+
+static void refuse(cp_am_import *import, extent sum) {
+    coreplan_text *text = &import->model->scratch;
+    text->length = 0;
+    if (sum.hyperperiod == CP_AM_ENORMOUS || steps_in(sum) > (double)CP_NUMBER_LIMIT)
+        cp_text_add(text, "the tasks' hyperperiod is too long to count");
+    else if (steps_in(sum) > CP_STEP_LIMIT)
+        cp_text_format(text, "the tasks' hyperperiod of %s has %s steps, over the limit of %s",
+                       cp_spell_time(sum.hyperperiod / 1000).text,
+                       cp_spell_count(llround(steps_in(sum))).text,
+                       cp_spell_count(CP_STEP_LIMIT).text);
+    else
+        cp_text_format(text, "the tasks' hyperperiod of %s has too many releases and calls",
+                       cp_spell_time(sum.hyperperiod / 1000).text);
+    cp_text_add(text, "; choose fewer tasks with --tasks");
+    suggest_tasks(import, text);
+    if (!text->failed)
+        CP_AM_ERROR(import->model, import->model->roots[0], "%s", text->data);
+}
+
+static int in_running_order(const void *left, const void *right) {
+    const release *a = left, *b = right;
+    if (a->time != b->time)
+        return cp_order(a->time, b->time);
+    if (a->task->is_interrupt != b->task->is_interrupt)
+        return a->task->is_interrupt ? -1 : 1;
+    if (a->task->priority != b->task->priority)
+        return a->task->priority > b->task->priority ? -1 : 1;
+    return a->task != b->task ? cp_order(a->task - b->task, 0)
+                              : cp_order(a->uncertain, b->uncertain);
+}
+
+static release *list_releases(cp_am_import *import, size_t *count) {
+    release *releases = NULL;
+    for (const cp_am_task *task = import->tasks; task < import->tasks + import->task_count; task++)
+        for (uint32_t i = 0; task->chosen && i < task->timer_count; i++) {
+            cp_am_timer timer = task->timers[i];
+            int64_t times = import->hyperperiod / timer.period;
+            if (!CP_RESERVE(&import->model->arena, releases, *count + (size_t)times))
+                return NULL;
+            for (int64_t k = 0; k < times; k++)
+                releases[(*count)++] = (release){timer.offset % timer.period + k * timer.period,
+                                                 task, timer.uncertain};
+        }
+    if (releases)
+        qsort(releases, *count, sizeof *releases, in_running_order);
+    return releases;
+}
+
+/* `turn` counts the body's earlier runs. The depth of calls has been limited. */
+static void run_body(cp_am_import *import, const cp_am_body *body, int64_t turn, bool uncertain) {
+    uncertain = uncertain || body->uncertain;
+    for (uint32_t i = 0; i < body->action_count; i++) {
+        const cp_am_action *action = &body->actions[i];
+        if (turn % action->prescaler != action->offset)
+            continue;
+        if (action->segment == CP_NONE) {
+            run_body(import, action->body, turn / action->prescaler,
+                     uncertain || action->uncertain);
+        } else if (CP_RESERVE(&import->model->arena, import->runs, (size_t)import->run_count + 1)) {
+            import->runs[import->run_count++] = (cp_am_run){action->segment, uncertain};
+        }
+    }
+}
+
+void cp_am_unroll(cp_am_import *import) {
+    cp_am_model *model = import->model;
+    extent sum = {.hyperperiod = 1};
+    for (uint32_t t = 0; t < import->task_count; t++)
+        if (import->tasks[t].chosen)
+            sum = with_task(sum, &import->tasks[t]);
+    if (!is_within_limits(sum)) {
+        refuse(import, sum);
+        return;
+    }
+    import->hyperperiod = sum.hyperperiod;
+    size_t count = 0;
+    release *releases = list_releases(import, &count);
+    int64_t *turns = CP_NEW(&model->arena, int64_t, import->task_count);
+    if (!releases || !turns)
+        return;
+    for (const release *next = releases; next < releases + count; next++)
+        run_body(import, next->task->body, turns[next->task - import->tasks]++, next->uncertain);
+    cp_release(&model->arena, releases);
+    if (!import->run_count && !model->arena.failed)
+        CP_AM_ERROR(model, model->roots[0],
+                    "the chosen tasks call no runnable, so the cycle is empty");
+}

@@ -1,0 +1,88 @@
+/* Runs the stages in order, and supplies the machine when none was given. */
+#include "model/read/amalthea/import.h"
+
+#include "base/numbers.h"
+#include "model/limits.h"
+
+/* A model has no drum, so without a machine file it gets these. */
+enum { ASSUMED_CORE = 65536, FIELD_LENGTH = 65536, ACCESS_NS = 2000, BYTE_NS = 10 };
+
+/* Twice what the entities could need, so that none has to be split. */
+static int64_t ample_fields(const coreplan_system *system) {
+    int64_t bytes = 0;
+    for (uint32_t e = 0; e < system->entity_count; e++)
+        bytes = cp_min(bytes + system->entities[e].length, CP_NUMBER_LIMIT);
+    for (uint32_t i = 0; i < system->item_count; i++)
+        bytes = cp_min(bytes + cp_divide_up(system->items[i].bits, 8), CP_NUMBER_LIMIT);
+    return cp_min(cp_max(2 * cp_divide_up(bytes, FIELD_LENGTH), 32),
+                  CP_NUMBER_LIMIT / FIELD_LENGTH);
+}
+
+static void assume_machine(cp_am_import *import, coreplan_system *system) {
+    cp_machine *machine = &system->machine;
+    int64_t given = import->options->core_length;
+    int64_t memory = given ? 0 : cp_am_smallest_memory(import->model);
+    *machine = (cp_machine){.unit_bits = 8,
+                            .radix = 16,
+                            .core_length = given    ? given
+                                           : memory ? memory
+                                                    : ASSUMED_CORE,
+                            .fields = ample_fields(system),
+                            .field_length = FIELD_LENGTH,
+                            .access = {ACCESS_NS, 0},
+                            .per_unit = {BYTE_NS, 0},
+                            .place = system->place};
+    cp_report(import->model->context, COREPLAN_NOTE, &system->place,
+              "with no --machine, core is %s bytes%s, and a transfer is assumed to take 2 us for "
+              "each 64 KiB field and 10 ns for each byte",
+              cp_spell_count(machine->core_length).text,
+              memory ? " (the model's smallest memory)" : "");
+}
+
+/* From the tasks and not the file, so that the same model gives the same system. */
+static const char *title_of(cp_am_import *import, coreplan_system *system) {
+    cp_am_list list = {.most = 5};
+    for (const cp_am_task *task = import->tasks; task < import->tasks + import->task_count; task++)
+        if (task->chosen)
+            cp_am_list_add(import->model, &list, cp_am_task_element(import, task)->name);
+    return cp_copy_string(&system->arena, cp_am_list_end(import->model, &list));
+}
+
+static coreplan_status status_of(const cp_am_model *model, const coreplan_system *system) {
+    return system->arena.failed ? COREPLAN_NO_MEMORY : cp_am_status(model);
+}
+
+static coreplan_status build(cp_am_import *import, coreplan_system *system) {
+    bool has_machine = system->machine.unit_bits != 0;
+    cp_names entity_names = {0};
+    if (!has_machine)
+        system->machine.unit_bits = 8;
+    system->name = title_of(import, system);
+    cp_am_make_programs(import, system, &entity_names);
+    cp_am_make_tables(import, system, &entity_names);
+    CP_TRY(status_of(import->model, system));
+    cp_am_make_steps(import, system);
+    CP_TRY(status_of(import->model, system));
+    cp_am_say_what_was_left_out(import, system);
+    if (!has_machine)
+        assume_machine(import, system);
+    return status_of(import->model, system);
+}
+
+coreplan_status cp_am_convert(cp_am_model *model, const coreplan_load_options *options,
+                              coreplan_system *system) {
+    cp_am_import import = {.model = model,
+                           .options = options,
+                           .facts = CP_NEW(&model->arena, cp_am_facts, model->element_count)};
+    CP_TRY(import.facts ? cp_am_status(model) : COREPLAN_NO_MEMORY);
+    for (uint32_t e = 0; e < model->element_count; e++)
+        import.facts[e].entity = CP_NONE;
+    cp_am_choose_tasks(&import);
+    CP_TRY(cp_am_status(model));
+    cp_am_read_bodies(&import);
+    if (cp_am_status(model) == COREPLAN_OK)
+        cp_am_unroll(&import);
+    cp_am_check_code_sizes(&import);
+    CP_TRY(cp_am_status(model));
+    return build(&import, system);
+}

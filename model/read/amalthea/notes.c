@@ -1,0 +1,134 @@
+/* Tells the user what the system lacks that the model has, and what was assumed in its place. */
+#include "base/numbers.h"
+#include "model/read/amalthea/import.h"
+
+enum { TASKS_LISTED = 12 };
+
+#define SAY(import, severity, system, ...)                                                         \
+    cp_report((import)->model->context, severity, &(cp_place){.file = (system)->place.file},       \
+              __VA_ARGS__)
+
+static cp_word spell_size(size_t count) {
+    return cp_spell_count((int64_t)count);
+}
+
+static bool is_not_periodic(const cp_am_task *task) {
+    return !task->timer_count;
+}
+
+static bool is_not_chosen(const cp_am_task *task) {
+    return task->timer_count && !task->chosen;
+}
+
+static bool has_lost_releases(const cp_am_task *task) {
+    return task->chosen && task->has_other_stimuli;
+}
+
+static bool has_no_clock(const cp_am_task *task) {
+    return task->chosen && task->processor.hertz == 0;
+}
+
+static void name_tasks(cp_am_import *import, const coreplan_system *system,
+                       coreplan_severity severity, bool (*holds)(const cp_am_task *),
+                       const char *message) {
+    cp_am_list list = {.most = TASKS_LISTED};
+    for (const cp_am_task *task = import->tasks; task < import->tasks + import->task_count; task++)
+        if (holds(task))
+            cp_am_list_add(import->model, &list, cp_am_task_element(import, task)->name);
+    if (list.count)
+        SAY(import, severity, system, "%s: %s", message, cp_am_list_end(import->model, &list));
+}
+
+static void tell_of_time(cp_am_import *import, const coreplan_system *system) {
+    int64_t busy = 0, hyperperiod = cp_divide_up(import->hyperperiod, 1000);
+    for (uint32_t k = 0; k < system->step_count; k++)
+        busy = cp_min(busy + system->steps[k].time.ns, INT64_MAX / 2);
+    SAY(import, COREPLAN_NOTE, system,
+        "the cycle is the hyperperiod of %s: %s step%s at upper-bound run times, %s in all",
+        cp_spell_time(hyperperiod).text, spell_size(system->step_count).text,
+        system->step_count == 1 ? "" : "s", cp_spell_time(busy).text);
+    if (busy <= hyperperiod)
+        SAY(import, COREPLAN_NOTE, system,
+            "left out: pre-emption, and %s of idle time; each task runs to its end, and the next "
+            "follows at once",
+            cp_spell_time(hyperperiod - busy).text);
+    else
+        SAY(import, COREPLAN_NOTE, system,
+            "left out: pre-emption and idle time; each task runs to its end, and on one processor "
+            "they overrun the hyperperiod by %s",
+            cp_spell_time(busy - hyperperiod).text);
+}
+
+static bool spans_cores(const cp_am_import *import) {
+    const cp_am_task *first = NULL;
+    for (const cp_am_task *task = import->tasks; task < import->tasks + import->task_count;
+         task++) {
+        if (task->chosen && first && task->processor.core != first->processor.core)
+            return true;
+        first = task->chosen ? task : first;
+    }
+    return false;
+}
+
+static void tell_of_unused(cp_am_import *import, const coreplan_system *system) {
+    size_t runnables = 0, labels = 0;
+    for (uint32_t e = 0; e < import->model->element_count; e++) {
+        cp_am_kind kind = import->model->elements[e].kind;
+        bool is_data = kind == CP_AM_LABEL || kind == CP_AM_MODE_LABEL || kind == CP_AM_CHANNEL;
+        runnables += kind == CP_AM_RUNNABLE && !import->facts[e].in_cycle;
+        labels += is_data && !import->facts[e].in_cycle;
+    }
+    if (runnables || labels)
+        SAY(import, COREPLAN_NOTE, system,
+            "left out, since no step uses them: %s runnable%s and %s label%s",
+            spell_size(runnables).text, runnables == 1 ? "" : "s", spell_size(labels).text,
+            labels == 1 ? "" : "s");
+}
+
+/* A model's outputs look like this, and so does what only the tasks that were left out read. */
+static void tell_of_unread(cp_am_import *import, const coreplan_system *system) {
+    bool *is_read = CP_NEW(&import->model->arena, bool, system->entity_count);
+    cp_am_list list = {.most = 3};
+    for (uint32_t u = 0; is_read && u < system->use_count; u++)
+        is_read[system->uses[u].entity] |= system->uses[u].access != CP_WRITES;
+    for (uint32_t e = 0; is_read && e < system->entity_count; e++)
+        if (!is_read[e] && !system->entities[e].resident)
+            cp_am_list_add(import->model, &list, system->entities[e].name);
+    if (list.count)
+        SAY(import, COREPLAN_WARNING, system,
+            "written and never read in the cycle, so a plan need not keep them: %s",
+            cp_am_list_end(import->model, &list));
+}
+
+static void tell_count(cp_am_import *import, const coreplan_system *system,
+                       coreplan_severity severity, size_t count, const char *message) {
+    if (count)
+        SAY(import, severity, system, "%s (%s)", message, spell_size(count).text);
+}
+
+void cp_am_say_what_was_left_out(cp_am_import *import, const coreplan_system *system) {
+    tell_of_time(import, system);
+    name_tasks(import, system, COREPLAN_NOTE, is_not_periodic,
+               "left out, as sporadic or otherwise not periodic");
+    name_tasks(import, system, COREPLAN_NOTE, is_not_chosen, "left out by --tasks");
+    name_tasks(import, system, COREPLAN_NOTE, has_lost_releases,
+               "left out: the releases that are not periodic, of");
+    if (spans_cores(import))
+        SAY(import, COREPLAN_NOTE, system,
+            "left out: the mapping to cores; all the tasks share one sequence, each at the speed "
+            "of its own core");
+    tell_of_unused(import, system);
+    tell_of_unread(import, system);
+    tell_count(import, system, COREPLAN_NOTE, import->waits,
+               "left out: waiting for events, semaphores and servers");
+    tell_count(import, system, COREPLAN_NOTE, import->switches,
+               "each switch counts as all of its branches");
+    tell_count(import, system, COREPLAN_WARNING, import->loops,
+               "each loop counts as one pass, since the model gives no bound");
+    tell_count(import, system, COREPLAN_NOTE, import->options->code_size ? import->unsized_code : 0,
+               "runnables that state no size take the length of --code-size");
+    tell_count(import, system, COREPLAN_WARNING, import->unsized_data,
+               "labels that state no size are taken as 32 bits");
+    name_tasks(import, system, COREPLAN_WARNING, has_no_clock,
+               "the model gives no clock, so 1 GHz is assumed for");
+}

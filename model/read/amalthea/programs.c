@@ -1,0 +1,93 @@
+/* Each runnable that runs becomes a program, and each run of a segment a step. */
+#include "base/numbers.h"
+#include "model/limits.h"
+#include "model/read/amalthea/import.h"
+#include "model/read/amalthea/quantities.h"
+
+void cp_am_check_code_sizes(cp_am_import *import) {
+    cp_am_model *model = import->model;
+    cp_am_list unsized = {.most = 3};
+    const xmlNode *first = NULL;
+    for (uint32_t s = 0; s < import->segment_count; s++) {
+        uint32_t owner = import->segments[s].owner;
+        const xmlNode *node = cp_am_node(model, owner);
+        if (import->facts[owner].in_cycle)
+            continue;
+        import->facts[owner].in_cycle = true;
+        import->facts[owner].code_bits = cp_am_stated_bits(model, node);
+        if (!import->facts[owner].code_bits) {
+            first = first ? first : node;
+            cp_am_list_add(model, &unsized, model->elements[owner].name);
+        }
+    }
+    const char *names = cp_am_list_end(model, &unsized);
+    import->unsized_code = unsized.count;
+    if (first && !import->options->code_size && !import->options->sizes_from_count)
+        CP_AM_ERROR(model, first,
+                    "no code size is stated for %s; give a length for such runnables with "
+                    "--code-size N",
+                    names);
+}
+
+void cp_am_make_programs(cp_am_import *import, coreplan_system *system, cp_names *taken) {
+    cp_am_model *model = import->model;
+    for (uint32_t r = 0; r < import->run_count; r++) {
+        uint32_t owner = import->segments[import->runs[r].segment].owner;
+        cp_am_facts *facts = &import->facts[owner];
+        if (facts->entity != CP_NONE)
+            continue;
+        if (!CP_RESERVE(&system->arena, system->entities, (size_t)system->entity_count + 1))
+            return;
+        facts->entity = system->entity_count++;
+        cp_entity *program = &system->entities[facts->entity];
+        *program = cp_default_entity();
+        program->kind = CP_PROGRAM;
+        program->name = cp_am_unique_name(model, system, taken, model->elements[owner].name, "");
+        program->place = cp_am_place(cp_am_node(model, owner));
+        program->length = facts->code_bits
+                              ? cp_divide_up(facts->code_bits, system->machine.unit_bits)
+                              : import->options->code_size;
+    }
+}
+
+/* A step that may not run must not let the planner discard what it would have replaced. */
+static cp_access access_for(unsigned how, bool uncertain) {
+    if (how == CP_AM_READ)
+        return CP_READS;
+    return how == CP_AM_WRITE && !uncertain ? CP_WRITES : CP_UPDATES;
+}
+
+static void add_step(const cp_am_import *import, coreplan_system *system, cp_am_run run) {
+    const cp_am_segment *segment = &import->segments[run.segment];
+    const cp_am_access *accesses = import->accesses + segment->first_access;
+    uint32_t step = system->step_count++, program = import->facts[segment->owner].entity;
+    system->steps[step] = (cp_step){.program = program,
+                                    .when = CP_NONE,
+                                    .time = {segment->nanoseconds, 0},
+                                    .first_use = system->use_count,
+                                    .use_count = 1 + segment->access_count,
+                                    .place = system->entities[program].place};
+    system->uses[system->use_count++] = (cp_use){program, step, CP_READS, false};
+    for (int access = CP_READS; access <= CP_WRITES; access++)
+        for (uint32_t i = 0; i < segment->access_count; i++)
+            if (access_for(accesses[i].how, run.uncertain) == (cp_access)access)
+                system->uses[system->use_count++] = (cp_use){import->facts[accesses[i].data].entity,
+                                                             step, (cp_access)access, false};
+}
+
+void cp_am_make_steps(cp_am_import *import, coreplan_system *system) {
+    int64_t uses = 0;
+    for (uint32_t r = 0; r < import->run_count; r++)
+        uses += 1 + (int64_t)import->segments[import->runs[r].segment].access_count;
+    if (uses > CP_USE_LIMIT) {
+        CP_AM_ERROR(import->model, import->model->roots[0],
+                    "the cycle has %s uses of programs and tables, over the limit of %s; choose "
+                    "fewer tasks with --tasks",
+                    cp_spell_count(uses).text, cp_spell_count(CP_USE_LIMIT).text);
+        return;
+    }
+    system->steps = CP_NEW(&system->arena, cp_step, import->run_count);
+    system->uses = CP_NEW(&system->arena, cp_use, (size_t)uses);
+    for (uint32_t r = 0; system->steps && system->uses && r < import->run_count; r++)
+        add_step(import, system, import->runs[r]);
+}
