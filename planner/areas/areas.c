@@ -7,20 +7,19 @@
 #include "planner/areas/fit.h"
 #include "planner/areas/groups.h"
 #include "planner/areas/growth.h"
-#include "planner/areas/refusal.h"
+#include "planner/areas/least.h"
 
 #include <float.h>
 
 typedef struct {
-    uint64_t bare;    /* to fit the system with no areas */
     uint64_t attempt; /* for each attempt of step 3 or 5 */
     uint64_t total;   /* after which the steps hurry, and then stop */
 } budget;
 
 static const budget budgets[] = {
-    [COREPLAN_EFFORT_QUICK] = {100000000, 2000000, 500000000},
-    [COREPLAN_EFFORT_NORMAL] = {600000000, 6000000, 1500000000},
-    [COREPLAN_EFFORT_MAX] = {UINT64_C(10000000000), 60000000, UINT64_C(8000000000)},
+    [COREPLAN_EFFORT_QUICK] = {2000000, 500000000},
+    [COREPLAN_EFFORT_NORMAL] = {6000000, 1500000000},
+    [COREPLAN_EFFORT_MAX] = {60000000, UINT64_C(8000000000)},
 };
 
 typedef struct {
@@ -35,30 +34,6 @@ typedef struct {
     cp_fit fit;
     int64_t space; /* the available space of step 2 */
 } allocation;
-
-static int64_t longest_load(const cp_reservation *reservation) {
-    return reservation->load[cp_longest_column(reservation)];
-}
-
-static coreplan_status fit_bare(allocation *state, coreplan_effort effort) {
-    const cp_reservation *bare = &state->reservation;
-    int64_t core = state->system->machine.core_length;
-    coreplan_status status = COREPLAN_NO;
-    if (longest_load(bare) <= core)
-        status = cp_fit_in_any_order(state->context, state->arena, bare, state->budget->bare,
-                                     &state->fit, &state->orders, state->layout);
-    if (status != COREPLAN_NO && status != COREPLAN_UNDECIDED)
-        return status;
-    /* Once the answer is no, suggest a length that every effort finds again. */
-    cp_least least;
-    CP_TRY(cp_find_least(state->context, bare,
-                         status == COREPLAN_NO ? COREPLAN_EFFORT_NORMAL : effort, state->layout,
-                         &least));
-    if (least.length > core)
-        return cp_explain_misfit(state->context, bare, status == COREPLAN_NO || least.bound > core,
-                                 &least);
-    return cp_first_orders(state->arena, state->system, &state->orders);
-}
 
 /* COREPLAN_NO for any attempt that did not fit. */
 static coreplan_status attempt(allocation *state) {
@@ -77,7 +52,7 @@ static coreplan_status fit_communication(allocation *state) {
         coreplan_status status = first || removed ? attempt(state) : COREPLAN_NO;
         if (status != COREPLAN_NO || state->space == 0)
             return status;
-        state->space = cp_max(cp_min(state->space, longest_load(&state->reservation)) - cut, 0);
+        state->space = cp_max(cp_min(state->space, cp_longest_load(&state->reservation)) - cut, 0);
         cut += state->fit.spent > state->budget->total / 4 ? 2 * cut : cut / 4 + 1;
         cut = cp_min(cut, state->system->machine.core_length);
     }
@@ -128,9 +103,10 @@ static coreplan_status set_areas(allocation *state) {
 
 static coreplan_status allocate(allocation *state, coreplan_method method, coreplan_effort effort) {
     CP_TRY(cp_reservation_new(state->arena, state->system, &state->reservation));
-    CP_TRY(fit_bare(state, effort));
-    bool bare_by_lists = state->fit.by_lists;
-    state->fit = (cp_fit){.capacity = state->fit.capacity,
+    bool bare_by_lists;
+    CP_TRY(cp_fit_in_core(state->context, &state->reservation, effort, &state->orders,
+                          state->layout, &bare_by_lists));
+    state->fit = (cp_fit){.capacity = state->system->machine.core_length,
                           .lists_work = state->budget->attempt,
                           .tuned_work = method == COREPLAN_METHOD_AUTO ? state->budget->attempt : 0,
                           .loosely = true};
@@ -150,9 +126,9 @@ coreplan_status cp_allocate_core(coreplan_context *context, const coreplan_syste
                         .arena = &arena,
                         .system = system,
                         .budget = &budgets[effort],
-                        .layout = layout,
-                        .fit = {.capacity = system->machine.core_length}};
+                        .layout = layout};
     coreplan_status status = allocate(&state, method, effort);
+    status = arena.failed ? COREPLAN_NO_MEMORY : status;
     cp_arena_free(&arena);
     return status;
 }

@@ -38,22 +38,18 @@ static void add_columns(builder *build, cp_columns columns) {
         add_run(build, block, 0, end - steps);
 }
 
-static bool begins_stay(const cp_reservation *reservation, uint32_t use) {
-    return !reservation->gaps[reservation->gaps[use].previous].kept;
-}
-
 static void add_entity(builder *build, uint32_t entity) {
     const cp_entity *about = &build->made->system->entities[entity];
     bool relocates = cp_may_relocate(about);
     uint32_t block = start_block(build, entity), arrival = 0;
     while (relocates && arrival < about->use_count &&
-           !begins_stay(build->reservation, about->uses[arrival]))
+           !cp_begins_stay(build->reservation, about->uses[arrival]))
         arrival++;
     if (about->resident)
         add_columns(build, (cp_columns){0, build->made->system->step_count});
     for (uint32_t i = 0; i < about->use_count; i++) {
         uint32_t use = about->uses[(arrival + i) % about->use_count];
-        if (i > 0 && relocates && begins_stay(build->reservation, use))
+        if (i > 0 && relocates && cp_begins_stay(build->reservation, use))
             block = start_block(build, entity);
         build->made->of_use[use] = block;
         if (!about->resident)
@@ -120,7 +116,7 @@ coreplan_status cp_make_area_blocks(cp_arena *arena, const cp_reservation *reser
                                {plain, build.alternatives, groups, 0},
                                CP_NEW(arena, uint32_t, system->entity_count),
                                CP_NEW(arena, uint32_t, system->use_count)};
-    if (arena->failed)
+    if (arena->failed || reservation->arena->failed)
         return COREPLAN_NO_MEMORY;
     add_entities(&build, named);
     add_groups(&build, orders, loosely, groups, members);

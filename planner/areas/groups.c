@@ -64,7 +64,7 @@ static bool keep_normal(cp_reservation *reservation, const member *members, uint
     bool normal = true, pinned = false;
     for (uint32_t m = count; m-- > 0 && normal;)
         normal = cover(reservation, members[m].entity, needed);
-    normal = normal && reservation->load[cp_longest_column(reservation)] <= space;
+    normal = normal && cp_longest_load(reservation) <= space;
     for (uint32_t m = 0; m < count; m++) {
         pinned |= settle_pins(reservation, members[m].entity, normal) > 0;
         if (normal && m > 0) {

@@ -19,7 +19,7 @@ static bool stay_changes(const cp_reservation *reservation, uint32_t use) {
     for (;; use = reservation->gaps[use].previous) {
         if (reservation->system->uses[use].access != CP_READS)
             return true;
-        if (!reservation->gaps[reservation->gaps[use].previous].kept)
+        if (cp_begins_stay(reservation, use))
             return false;
     }
 }
@@ -36,8 +36,8 @@ coreplan_status cp_growth_new(cp_arena *arena, cp_reservation *reservation,
         if (!cp_opens_gap(system, use) || reservation->gaps[use].kept)
             continue;
         cp_io io = system->entities[system->uses[use].entity].io;
-        bool is_read = io != CP_INPUT && !cp_replaces_contents(system, reservation->gaps[use].next);
-        if (is_read)
+        bool is_read = !cp_replaces_contents(system, reservation->gaps[use].next);
+        if (is_read && io != CP_INPUT) /* an input is read just in time */
             growth->areas[growth->count++] = (area){0, use, true};
         if ((is_read || io == CP_OUTPUT) && stay_changes(reservation, use))
             growth->areas[growth->count++] = (area){0, use, false};

@@ -3,7 +3,6 @@
 #include "base/numbers.h"
 #include "planner/areas/areas.h"
 #include "planner/areas/fit.h"
-#include "planner/areas/refusal.h"
 
 #define ANY_LENGTH (INT64_C(1) << 61)
 
@@ -54,11 +53,37 @@ coreplan_status cp_find_least(coreplan_context *context, const cp_reservation *r
     if (status == COREPLAN_NO || status == COREPLAN_UNDECIDED)
         return cp_explain_contradiction(context, reservation, status);
     CP_TRY(status);
-    *least = (cp_least){fit.height, reservation->load[cp_longest_column(reservation)]};
+    *least = (cp_least){fit.height, cp_longest_load(reservation)};
     CP_TRY(narrow(context, reservation, FIRST_ROUND_WORK, layout, least));
     if (effort == COREPLAN_EFFORT_MAX)
         CP_TRY(narrow(context, reservation, SECOND_ROUND_WORK, layout, least));
     return COREPLAN_OK;
+}
+
+coreplan_status cp_fit_in_core(coreplan_context *context, const cp_reservation *reservation,
+                               coreplan_effort effort, cp_orders *orders, cp_layout *layout,
+                               bool *by_lists) {
+    static const uint64_t work[] = {[COREPLAN_EFFORT_QUICK] = 100000000,
+                                    [COREPLAN_EFFORT_NORMAL] = 600000000,
+                                    [COREPLAN_EFFORT_MAX] = UINT64_C(10000000000)};
+    int64_t core = reservation->system->machine.core_length;
+    cp_fit fit = {.capacity = core};
+    coreplan_status status = COREPLAN_NO;
+    if (cp_longest_load(reservation) <= core)
+        status = cp_fit_in_any_order(context, reservation->arena, reservation, work[effort], &fit,
+                                     orders, layout);
+    *by_lists = fit.by_lists;
+    if (status != COREPLAN_NO && status != COREPLAN_UNDECIDED)
+        return status;
+    /* Once the answer is no, suggest a length that every effort finds again. */
+    bool proved = status == COREPLAN_NO;
+    cp_least least = {0};
+    CP_TRY(cp_find_least(context, reservation, proved ? COREPLAN_EFFORT_NORMAL : effort, layout,
+                         &least));
+    if (least.length <= core)
+        return cp_first_orders(reservation->arena, reservation->system, orders);
+    least.bound = cp_max(least.bound, proved ? core + 1 : 0);
+    return cp_explain_misfit(context, reservation, &least);
 }
 
 coreplan_status cp_least_core(coreplan_context *context, const coreplan_system *system,

@@ -4,16 +4,18 @@
 #define PLANNER_AREAS_LEAST_H
 
 #include "model/layout.h"
-#include "planner/areas/reservation.h"
+#include "planner/areas/orders.h"
+#include "planner/areas/refusal.h"
 
-typedef struct cp_least {
-    int64_t length; /* the least found to work */
-    int64_t bound;  /* no shorter core can */
-} cp_least;
-
-/* Fills a layout of that length. COREPLAN_BAD_INPUT, with diagnostics, when the hand addresses and
- * groups rule out every length. */
+/* Fills a layout of the least length found. COREPLAN_BAD_INPUT, with diagnostics, when the hand
+ * addresses and groups rule out every length. */
 coreplan_status cp_find_least(coreplan_context *context, const cp_reservation *reservation,
                               coreplan_effort effort, cp_layout *layout, cp_least *least);
+
+/* Fits the reservation in the system's own core by any means, or reports why not and what length
+ * works. `orders` are made in the reservation's arena. */
+coreplan_status cp_fit_in_core(coreplan_context *context, const cp_reservation *reservation,
+                               coreplan_effort effort, cp_orders *orders, cp_layout *layout,
+                               bool *by_lists);
 
 #endif

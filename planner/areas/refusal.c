@@ -56,63 +56,62 @@ void cp_suggest_core(coreplan_context *context, const cp_machine *machine, const
               least->length == least->bound ? ", and no shorter one does" : "", least->length);
 }
 
-static void report_overlong(coreplan_context *context, const cp_reservation *bare, uint32_t column,
-                            const char *holders) {
-    const coreplan_system *system = bare->system;
+static void report_overlong(coreplan_context *context, const cp_reservation *reservation,
+                            uint32_t column, const char *holders) {
+    const coreplan_system *system = reservation->system;
     const cp_step *step = &system->steps[column];
     int64_t core = system->machine.core_length;
-    cp_report(context, COREPLAN_ERROR, &step->place,
-              "does not fit: step %" PRIu32
-              " (%s) needs %s %s at once, %s more than the core's %s: %s",
-              column + 1, system->entities[step->program].name,
-              cp_spell_count(bare->load[column]).text, cp_unit_name(&system->machine),
-              cp_spell_count(bare->load[column] - core).text, cp_spell_count(core).text, holders);
+    cp_report(
+        context, COREPLAN_ERROR, &step->place,
+        "does not fit: step %" PRIu32 " (%s) needs %s %s at once, %s more than the core's %s: %s",
+        column + 1, system->entities[step->program].name,
+        cp_spell_count(reservation->load[column]).text, cp_unit_name(&system->machine),
+        cp_spell_count(reservation->load[column] - core).text, cp_spell_count(core).text, holders);
     uint32_t others = 0;
     for (uint32_t k = 0; k < system->step_count; k++)
-        others += k != column && bare->load[k] > core;
+        others += k != column && reservation->load[k] > core;
     if (others)
         cp_report(context, COREPLAN_NOTE, NULL, "%" PRIu32 " other step%s too long as well", others,
                   others == 1 ? " is" : "s are");
 }
 
-static void report_unpacked(coreplan_context *context, const cp_reservation *bare, uint32_t column,
-                            const char *holders, bool proved, const cp_least *least) {
-    const coreplan_system *system = bare->system;
+static void report_unpacked(coreplan_context *context, const cp_reservation *reservation,
+                            uint32_t column, const char *holders, const cp_least *least) {
+    const coreplan_system *system = reservation->system;
     const cp_step *step = &system->steps[column];
     const char *unit = cp_unit_name(&system->machine);
     int64_t core = system->machine.core_length;
-    if (proved)
+    if (least->bound > core)
         cp_report(context, COREPLAN_ERROR, &system->place,
                   "does not fit: no step is longer than the core's %s %s, but every choice of "
                   "addresses needs at least %s more",
-                  cp_spell_count(core).text, unit,
-                  cp_spell_count(cp_max(least->bound - core, 1)).text);
+                  cp_spell_count(core).text, unit, cp_spell_count(least->bound - core).text);
     else
         cp_report(context, COREPLAN_ERROR, &system->place,
                   "found no addresses within the core's %s %s, and no proof that there are none",
                   cp_spell_count(core).text, unit);
     cp_report(context, COREPLAN_NOTE, &step->place,
               "the fullest is step %" PRIu32 " (%s), with %s %s: %s", column + 1,
-              system->entities[step->program].name, cp_spell_count(bare->load[column]).text, unit,
-              holders);
+              system->entities[step->program].name, cp_spell_count(reservation->load[column]).text,
+              unit, holders);
     cp_report(context, COREPLAN_NOTE, NULL,
               "an entity keeps one address unless it is relocatable; alignments, groups and hand "
               "addresses take room too");
 }
 
-coreplan_status cp_explain_misfit(coreplan_context *context, const cp_reservation *bare,
-                                  bool proved, const cp_least *least) {
-    const cp_machine *machine = &bare->system->machine;
-    uint32_t column = cp_longest_column(bare);
+coreplan_status cp_explain_misfit(coreplan_context *context, const cp_reservation *reservation,
+                                  const cp_least *least) {
+    const cp_machine *machine = &reservation->system->machine;
+    uint32_t column = cp_longest_column(reservation);
     coreplan_text holders = {0};
-    coreplan_status status = cp_list_column(context, bare, column, &holders);
+    coreplan_status status = cp_list_column(context, reservation, column, &holders);
     if (status == COREPLAN_OK) {
-        if (bare->load[column] > machine->core_length)
-            report_overlong(context, bare, column, holders.data);
+        if (reservation->load[column] > machine->core_length)
+            report_overlong(context, reservation, column, holders.data);
         else
-            report_unpacked(context, bare, column, holders.data, proved, least);
+            report_unpacked(context, reservation, column, holders.data, least);
         cp_suggest_core(context, machine, least);
-        status = proved ? COREPLAN_NO : COREPLAN_UNDECIDED;
+        status = least->bound > machine->core_length ? COREPLAN_NO : COREPLAN_UNDECIDED;
     }
     coreplan_text_free(&holders);
     return status;

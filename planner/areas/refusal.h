@@ -2,16 +2,21 @@
 #ifndef PLANNER_AREAS_REFUSAL_H
 #define PLANNER_AREAS_REFUSAL_H
 
-#include "planner/areas/least.h"
+#include "planner/areas/reservation.h"
+
+typedef struct cp_least {
+    int64_t length; /* the least core found to work */
+    int64_t bound;  /* no shorter one can */
+} cp_least;
 
 /* Appends the entities that hold the column with their lengths, the longest first. */
 coreplan_status cp_list_column(coreplan_context *context, const cp_reservation *reservation,
                                uint32_t column, coreplan_text *text);
 
-/* For a system that was not fitted with no areas. Gives COREPLAN_NO when `proved`, and otherwise
- * COREPLAN_UNDECIDED. */
-coreplan_status cp_explain_misfit(coreplan_context *context, const cp_reservation *bare,
-                                  bool proved, const cp_least *least);
+/* For a reservation that was not fitted in core. Gives COREPLAN_NO when the bound is above the
+ * core, and otherwise COREPLAN_UNDECIDED. */
+coreplan_status cp_explain_misfit(coreplan_context *context, const cp_reservation *reservation,
+                                  const cp_least *least);
 
 void cp_suggest_core(coreplan_context *context, const cp_machine *machine, const cp_least *least);
 

@@ -4,40 +4,53 @@
 
 bool cp_could_share(const cp_reservation *reservation, uint32_t entity) {
     uint32_t guard = reservation->system->entities[entity].guard;
-    return guard != CP_NONE && reservation->shared[guard];
+    return guard != CP_NONE && reservation->rivalled[guard];
 }
 
 bool cp_shares(const cp_reservation *reservation, uint32_t entity) {
-    const cp_entity *about = &reservation->system->entities[entity];
-    return cp_could_share(reservation, entity) &&
-           !reservation->gaps[about->uses[about->use_count - 1]].kept;
+    if (!cp_could_share(reservation, entity))
+        return false;
+    const coreplan_system *system = reservation->system;
+    uint32_t last = system->entities[entity].uses[system->entities[entity].use_count - 1];
+    const cp_gap *gap = &reservation->gaps[last];
+    return !gap->kept && system->uses[last].step + gap->holdover < system->step_count &&
+           gap->advance <= system->uses[gap->next].step;
 }
 
-static int64_t longest_alternative(const cp_reservation *reservation, const cp_exclusive *list,
-                                   uint32_t column) {
-    int64_t longest = 0;
-    for (uint32_t m = 0; m < list->member_count; m++)
-        if (reservation->shared[list->members[m]])
-            longest = cp_max(longest, reservation->shared[list->members[m]][column]);
-    return longest;
+/* A column is as long as the longest alternative of each exclusive list. */
+static void hold_share(cp_reservation *reservation, uint32_t guard, uint32_t column,
+                       int64_t change) {
+    uint32_t own = 0;
+    int64_t longest_rival = 0;
+    for (uint32_t s = reservation->first_share[column]; s; s = reservation->shares[s].next) {
+        const cp_share *share = &reservation->shares[s];
+        if (share->condition == guard)
+            own = s;
+        else if (cp_conditions_exclude(reservation->system, guard, share->condition))
+            longest_rival = cp_max(longest_rival, share->length);
+    }
+    if (!own) {
+        own = reservation->share_count + 1;
+        if (!CP_RESERVE(reservation->arena, reservation->shares, (size_t)own + 1))
+            return;
+        reservation->shares[own] = (cp_share){0, guard, reservation->first_share[column]};
+        reservation->first_share[column] = reservation->share_count = own;
+    }
+    int64_t *length = &reservation->shares[own].length;
+    reservation->load[column] +=
+        cp_max(*length + change, longest_rival) - cp_max(*length, longest_rival);
+    *length += change;
 }
 
 static void hold_run(cp_reservation *reservation, uint32_t entity, uint32_t first, uint32_t end,
                      int64_t change) {
-    const coreplan_system *system = reservation->system;
     int64_t *load = reservation->load;
-    if (!cp_shares(reservation, entity)) {
+    if (cp_shares(reservation, entity))
+        for (uint32_t column = first; column < end; column++)
+            hold_share(reservation, reservation->system->entities[entity].guard, column, change);
+    else
         for (uint32_t column = first; column < end; column++)
             load[column] += change;
-        return;
-    }
-    uint32_t guard = system->entities[entity].guard;
-    const cp_exclusive *list = &system->exclusives[system->conditions[guard].exclusive];
-    for (uint32_t column = first; column < end; column++) {
-        load[column] -= longest_alternative(reservation, list, column);
-        reservation->shared[guard][column] += change;
-        load[column] += longest_alternative(reservation, list, column);
-    }
 }
 
 void cp_hold(cp_reservation *reservation, uint32_t entity, cp_columns columns, int sign) {
@@ -64,19 +77,29 @@ static void hold_entity(cp_reservation *reservation, uint32_t entity, int sign) 
         cp_hold(reservation, entity, cp_use_columns(reservation, about->uses[i]), sign);
 }
 
-void cp_set_kept(cp_reservation *reservation, uint32_t use, bool kept) {
+static void hold_around(cp_reservation *reservation, uint32_t use, int sign) {
+    const cp_gap *gap = &reservation->gaps[use];
+    uint32_t entity = reservation->system->uses[use].entity, first = gap->columns.first;
+    if (cp_gap_wraps(reservation, use) && cp_could_share(reservation, entity)) {
+        hold_entity(reservation, entity, sign); /* this gap decides whether any of it shares */
+    } else if (gap->kept) {
+        cp_hold(reservation, entity, gap->columns, sign);
+    } else {
+        uint32_t arrival =
+            (first + gap->columns.count - gap->advance) % reservation->system->step_count;
+        cp_hold(reservation, entity, (cp_columns){first, gap->holdover}, sign);
+        cp_hold(reservation, entity, (cp_columns){arrival, gap->advance}, sign);
+    }
+}
+
+void cp_set_areas(cp_reservation *reservation, uint32_t use, bool kept, uint32_t holdover,
+                  uint32_t advance) {
     cp_gap *gap = &reservation->gaps[use];
-    uint32_t entity = reservation->system->uses[use].entity;
-    if (gap->kept == kept)
-        return;
-    bool sharing_changes = cp_gap_wraps(reservation, use) && cp_could_share(reservation, entity);
-    if (sharing_changes)
-        hold_entity(reservation, entity, -1);
+    hold_around(reservation, use, -1);
     gap->kept = kept;
-    if (sharing_changes)
-        hold_entity(reservation, entity, 1);
-    else
-        cp_hold(reservation, entity, gap->columns, kept ? 1 : -1);
+    gap->holdover = holdover;
+    gap->advance = advance;
+    hold_around(reservation, use, 1);
 }
 
 uint32_t cp_use_before(const coreplan_system *system, uint32_t entity, uint32_t column) {
@@ -130,37 +153,37 @@ static void measure_gaps(cp_reservation *reservation, const cp_entity *entity) {
     }
 }
 
-static void find_sharing(cp_arena *arena, cp_reservation *reservation) {
-    const coreplan_system *system = reservation->system;
-    bool *guards = CP_NEW(arena, bool, system->condition_count);
-    uint32_t *alternatives = CP_NEW(arena, uint32_t, system->exclusive_count);
-    for (uint32_t e = 0; e < system->entity_count && !arena->failed; e++) {
-        uint32_t guard = system->entities[e].guard;
-        if (cp_may_share(system, e) && !guards[guard]) {
-            guards[guard] = true;
-            alternatives[system->conditions[guard].exclusive]++;
-        }
+static void find_rivals(const coreplan_system *system, bool *rivalled) {
+    for (uint32_t e = 0; e < system->entity_count; e++)
+        if (cp_may_share(system, e))
+            rivalled[system->entities[e].guard] = true;
+    for (uint32_t x = 0; x < system->exclusive_count; x++) {
+        const cp_exclusive *list = &system->exclusives[x];
+        uint32_t guards = 0;
+        for (uint32_t m = 0; m < list->member_count; m++)
+            guards += rivalled[list->members[m]];
+        for (uint32_t m = 0; m < list->member_count; m++)
+            rivalled[list->members[m]] &= guards > 1;
     }
-    for (uint32_t c = 0; c < system->condition_count && !arena->failed; c++)
-        if (guards[c] && alternatives[system->conditions[c].exclusive] > 1)
-            reservation->shared[c] = CP_NEW(arena, int64_t, system->step_count);
 }
 
 coreplan_status cp_reservation_new(cp_arena *arena, const coreplan_system *system,
                                    cp_reservation *reservation) {
     *reservation = (cp_reservation){.system = system,
+                                    .arena = arena,
                                     .gaps = CP_NEW(arena, cp_gap, system->use_count),
                                     .load = CP_NEW(arena, int64_t, system->step_count),
-                                    .shared = CP_NEW(arena, int64_t *, system->condition_count),
+                                    .rivalled = CP_NEW(arena, bool, system->condition_count),
+                                    .first_share = CP_NEW(arena, uint32_t, system->step_count),
                                     .predecessor = CP_NEW(arena, uint32_t, system->entity_count),
                                     .successor = CP_NEW(arena, uint32_t, system->entity_count)};
-    find_sharing(arena, reservation);
     if (arena->failed)
         return COREPLAN_NO_MEMORY;
+    find_rivals(system, reservation->rivalled);
     for (uint32_t e = 0; e < system->entity_count; e++) {
         reservation->predecessor[e] = reservation->successor[e] = CP_NONE;
         measure_gaps(reservation, &system->entities[e]);
         hold_entity(reservation, e, 1);
     }
-    return COREPLAN_OK;
+    return arena->failed ? COREPLAN_NO_MEMORY : COREPLAN_OK;
 }

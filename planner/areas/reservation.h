@@ -16,13 +16,21 @@ typedef struct cp_gap {
     bool pinned; /* kept so that a group stays normal */
 } cp_gap;
 
+/* What the entities that one condition guards hold in one column. */
+typedef struct cp_share {
+    int64_t length;
+    uint32_t condition;
+    uint32_t next; /* the column's next share; 0 ends them */
+} cp_share;
+
 typedef struct cp_reservation {
     const coreplan_system *system;
-    cp_gap *gaps; /* for each use; meaningless for an idle one, or a resident's */
+    cp_arena *arena; /* once it has failed, the loads may be wrong */
+    cp_gap *gaps;    /* for each use; meaningless for an idle one, or a resident's */
     int64_t *load;
-    /* For each condition, what the entities that it guards hold in each column; null where they
-     * have nothing to share with. */
-    int64_t **shared;
+    bool *rivalled;   /* for each condition: it guards entities, and so does one that it excludes */
+    cp_share *shares; /* from 1 */
+    uint32_t *first_share, share_count;
     /* For each member of a group that is being kept normal, its neighbours in the normal order;
      * otherwise CP_NONE. */
     uint32_t *predecessor, *successor;
@@ -44,12 +52,16 @@ static inline bool cp_gap_wraps(const cp_reservation *reservation, uint32_t use)
 /* Whether some other entity is mutually exclusive with this one. */
 bool cp_could_share(const cp_reservation *reservation, uint32_t entity);
 
-/* A condition can change between cycles, so an entity that is kept across their end shares nothing.
- */
+/* A condition can change between cycles, so what has an area across their end shares nothing. */
 bool cp_shares(const cp_reservation *reservation, uint32_t entity);
 
-/* Inserts or removes the communication area of a gap that has no other area. */
-void cp_set_kept(cp_reservation *reservation, uint32_t use, bool kept);
+/* Replaces the areas of a gap. One that is kept has no holdover or advance. */
+void cp_set_areas(cp_reservation *reservation, uint32_t use, bool kept, uint32_t holdover,
+                  uint32_t advance);
+
+static inline void cp_set_kept(cp_reservation *reservation, uint32_t use, bool kept) {
+    cp_set_areas(reservation, use, kept, 0, 0);
+}
 
 /* Adds the entity's length to each of the columns, or with a `sign` of -1 takes it away. */
 void cp_hold(cp_reservation *reservation, uint32_t entity, cp_columns columns, int sign);
@@ -64,6 +76,14 @@ bool cp_holds_column(const cp_reservation *reservation, uint32_t entity, uint32_
 
 /* The first of the longest. */
 uint32_t cp_longest_column(const cp_reservation *reservation);
+
+static inline int64_t cp_longest_load(const cp_reservation *reservation) {
+    return reservation->load[cp_longest_column(reservation)];
+}
+
+static inline bool cp_begins_stay(const cp_reservation *reservation, uint32_t use) {
+    return !reservation->gaps[reservation->gaps[use].previous].kept;
+}
 
 /* Whether the use never needs what its table held before. */
 bool cp_replaces_contents(const coreplan_system *system, uint32_t use);
