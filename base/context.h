@@ -60,6 +60,19 @@ void cp_keep_diagnostics(coreplan_context *context, size_t count);
 /* True after a timeout or cancellation. Any thread may ask; ask only where work remains. */
 bool cp_should_stop(coreplan_context *context);
 
+#define CP_CUT_SHORT_NOTICE                                                                        \
+    "A timeout or interrupt cut the search short, so another run may differ.\n"
+
+static inline const char *cp_effort_name(coreplan_effort effort) {
+    return effort == COREPLAN_EFFORT_QUICK ? "quick"
+                                           : (effort == COREPLAN_EFFORT_MAX ? "max" : "normal");
+}
+
+/* For work that serves a search at this effort. */
+static inline coreplan_effort cp_lesser_effort(coreplan_effort effort) {
+    return effort == COREPLAN_EFFORT_MAX ? COREPLAN_EFFORT_NORMAL : COREPLAN_EFFORT_QUICK;
+}
+
 /* Tells the caller's callback. From the calling thread only. */
 void cp_progress(coreplan_context *context, coreplan_progress progress);
 

@@ -4,12 +4,22 @@
 #include <stdlib.h>
 #include <string.h>
 
+static coreplan_status read_length(const cli_call *call, const char *name, int64_t *length,
+                                   bool *in_bytes) {
+    const char *text = cli_value(call, name);
+    bool names_bytes = false;
+    if (text && (!coreplan_parse_size(text, length, &names_bytes) || *length < 1))
+        return cli_misuse(call, "--%s takes a length such as 16384, 0o40000 or 64KiB, not '%s'",
+                          name, text);
+    *in_bytes |= names_bytes;
+    return COREPLAN_OK;
+}
+
 coreplan_status cli_load_system(cli_call *call, const char *path, coreplan_system **system) {
-    const int64_t largest = INT64_C(1) << 53;
     coreplan_load_options options = {.machine = cli_value(call, "machine"),
                                      .tasks = cli_value(call, "tasks")};
-    CLI_TRY(cli_number(call, "core", 1, largest, &options.core_length));
-    CLI_TRY(cli_number(call, "code-size", 1, largest, &options.code_size));
+    CLI_TRY(read_length(call, "core", &options.core_length, &options.in_bytes));
+    CLI_TRY(read_length(call, "code-size", &options.code_size, &options.in_bytes));
     const char **objects = calloc(call->given_count + 1, sizeof *objects);
     if (!objects)
         return COREPLAN_NO_MEMORY;

@@ -1,0 +1,35 @@
+/* Random legal changes to a layout. A body goes against or flush with the edge of something used
+ * near it in time; what it displaces is placed anew in the same way. */
+#ifndef PLANNER_REFINE_MOVES_H
+#define PLANNER_REFINE_MOVES_H
+
+#include "base/numbers.h"
+#include "planner/refine/pieces.h"
+
+typedef struct cp_span {
+    int64_t low, high;
+} cp_span;
+
+typedef struct cp_mover {
+    const cp_pieces *pieces;
+    cp_random random;
+    const int64_t *low; /* the layout that moves start from */
+    cp_span *spans;     /* the same, but for the move in hand; empty for a piece in the air */
+    bool *lifted;
+    uint32_t *moved, moved_count; /* the pieces of the move in hand */
+    uint64_t work;
+} cp_mover;
+
+/* The arena tells of failure. */
+cp_mover cp_mover_new(cp_arena *arena, const cp_pieces *pieces, const int64_t *low, uint64_t seed);
+
+/* After `low` has changed by other means. */
+void cp_mover_reset(cp_mover *mover);
+
+/* False when the attempt came to nothing. Either way, cp_end_move must follow. */
+bool cp_propose_move(cp_mover *mover);
+
+/* Follows `low`, whether or not it took the move. */
+void cp_end_move(cp_mover *mover);
+
+#endif

@@ -1,0 +1,168 @@
+/* Entities that overlap, or are grouped, form a slab, which moves as a whole. Slabs may stand in
+ * any order. The permanent ones are laid end to end, and the others fill the gaps that are left. */
+#include "planner/sequence/permanent.h"
+
+#include "planner/sequence/reach.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    int64_t low, high, stride, shift;
+    bool permanent;
+} slab;
+
+typedef struct {
+    int64_t low, high;
+} gap;
+
+typedef struct {
+    const cp_machine *machine;
+    slab *slabs; /* by address */
+    size_t count;
+    slab **run; /* the permanent slabs that may move, in the order in which they are to lie */
+    size_t run_count;
+    gap *gaps; /* what is still free between the fixed slabs */
+    size_t gap_count;
+} shelf;
+
+static int by_address(const void *left, const void *right) {
+    return cp_order(((const slab *)left)->low, ((const slab *)right)->low);
+}
+
+/* The strictest alignment first, which wastes the least. */
+static int by_stride(const void *left, const void *right) {
+    const slab *a = *(slab *const *)left, *b = *(slab *const *)right;
+    return a->stride != b->stride ? cp_order(b->stride, a->stride) : cp_order(a->low, b->low);
+}
+
+static void add_slab(shelf *core, const cp_entity *entity, int64_t address, bool permanent) {
+    core->slabs[core->count++] =
+        (slab){address, address + entity->length, cp_stride(entity), 0, permanent};
+}
+
+static void list_slabs(shelf *core, const cp_reach *reach, const cp_layout *layout) {
+    const coreplan_system *system = reach->system;
+    for (uint32_t e = 0; e < system->entity_count; e++) {
+        const cp_entity *entity = &system->entities[e];
+        if (layout->home[e] == CP_UNSET)
+            continue;
+        add_slab(core, entity, layout->home[e],
+                 entity->resident ||
+                     (entity->use_count && cp_first_arrival(reach, entity) == CP_NONE));
+        for (uint32_t i = 1; i < entity->use_count; i++)
+            if (layout->address[entity->uses[i]] != layout->address[entity->uses[i - 1]])
+                add_slab(core, entity, layout->address[entity->uses[i]], false);
+    }
+    for (const cp_group *group = system->groups; group < system->groups + system->group_count;
+         group++) {
+        slab whole = {INT64_MAX, 0, 1, 0, true};
+        for (const uint32_t *e = group->members; e < group->members + group->member_count; e++) {
+            whole.low = cp_min(whole.low, layout->home[*e]);
+            whole.high = cp_max(whole.high, layout->home[*e] + system->entities[*e].length);
+        }
+        if (group->member_count)
+            core->slabs[core->count++] = whole;
+    }
+}
+
+static void merge_slabs(shelf *core) {
+    qsort(core->slabs, core->count, sizeof *core->slabs, by_address);
+    size_t kept = 0;
+    for (const slab *next = core->slabs; next < core->slabs + core->count; next++) {
+        if (!kept || next->low >= core->slabs[kept - 1].high) {
+            core->slabs[kept++] = *next;
+            continue;
+        }
+        slab *last = &core->slabs[kept - 1];
+        last->high = cp_max(last->high, next->high);
+        last->stride = cp_common_stride(last->stride, next->stride);
+        last->permanent &= next->permanent;
+    }
+    core->count = kept;
+}
+
+static void list_gaps(shelf *core) {
+    core->gap_count = 1;
+    core->gaps[0] = (gap){core->machine->core_origin, cp_core_end(core->machine)};
+    for (const slab *fixed = core->slabs; fixed < core->slabs + core->count; fixed++)
+        if (!fixed->stride) {
+            core->gaps[core->gap_count - 1].high = fixed->low;
+            core->gaps[core->gap_count++] = (gap){fixed->high, cp_core_end(core->machine)};
+        }
+}
+
+/* Lays slabs end to end at the bottom of the first gap that holds them all. */
+static bool lay(shelf *core, slab *const *slabs, size_t count) {
+    for (gap *room = core->gaps; room < core->gaps + core->gap_count; room++) {
+        int64_t next = room->low;
+        for (size_t i = 0; i < count && next <= room->high; i++) {
+            slabs[i]->shift = cp_stride_up(next - slabs[i]->low, slabs[i]->stride);
+            next = slabs[i]->high + slabs[i]->shift;
+        }
+        if (next <= room->high) {
+            room->low = next;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The run of permanent slabs goes in ahead of the slab with this index. */
+static bool lay_all(shelf *core, size_t ahead_of) {
+    list_gaps(core);
+    for (size_t i = 0; i <= core->count; i++) {
+        slab *next = &core->slabs[i];
+        if (i == ahead_of && !lay(core, core->run, core->run_count))
+            return false;
+        if (i < core->count && next->stride && !next->permanent && !lay(core, &next, 1))
+            return false;
+    }
+    return true;
+}
+
+static bool rearrange(shelf *core) {
+    for (slab *next = core->slabs; next < core->slabs + core->count; next++)
+        if (next->permanent && next->stride)
+            core->run[core->run_count++] = next;
+    if (!core->run_count)
+        return false;
+    if (lay_all(core, 0) || lay_all(core, core->count))
+        return true;
+    qsort(core->run, core->run_count, sizeof *core->run, by_stride);
+    return lay_all(core, 0) || lay_all(core, core->count);
+}
+
+static int holds_address(const void *key, const void *element) {
+    int64_t address = *(const int64_t *)key;
+    const slab *candidate = element;
+    return address < candidate->low ? -1 : address >= candidate->high;
+}
+
+static void follow_slabs(const shelf *core, int64_t *addresses, size_t count) {
+    for (int64_t *address = addresses; address < addresses + count; address++) {
+        const slab *holder =
+            bsearch(address, core->slabs, core->count, sizeof *core->slabs, holds_address);
+        *address += holder ? holder->shift : 0;
+    }
+}
+
+coreplan_status cp_gather_permanent(cp_arena *scratch, const coreplan_system *system,
+                                    cp_layout *layout) {
+    size_t most = (size_t)system->entity_count + system->use_count + system->group_count;
+    shelf core = {.machine = &system->machine,
+                  .slabs = CP_NEW(scratch, slab, most),
+                  .run = CP_NEW(scratch, slab *, system->entity_count),
+                  .gaps = CP_NEW(scratch, gap, most + 1)};
+    cp_reach reach;
+    CP_TRY(cp_measure_reach(scratch, system, layout, &reach));
+    list_slabs(&core, &reach, layout);
+    merge_slabs(&core);
+    if (rearrange(&core)) {
+        follow_slabs(&core, layout->home, system->entity_count);
+        follow_slabs(&core, layout->address, system->use_count);
+    }
+    cp_release(scratch, reach.uses);
+    cp_release(scratch, core.slabs);
+    cp_release(scratch, core.gaps);
+    return COREPLAN_OK;
+}
