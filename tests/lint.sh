@@ -1,0 +1,18 @@
+#!/usr/bin/env bash
+# Format and lint of every C file and shell script. Usage: tests/lint.sh BUILD_FOLDER [JOBS]
+set -euo pipefail
+build=$(realpath "$1")
+cd "$(dirname "$0")/.."
+
+sources() { find base bench fixtures include model planner tests -name "$1" -print0; }
+
+echo "clang-format"
+{ sources '*.[ch]' && sources '*.inc'; } | xargs -0 clang-format --dry-run -Werror
+
+echo "shellcheck"
+sources '*.sh' | xargs -0 shellcheck -x -P SCRIPTDIR bootstrap .ci/run
+
+# The firmware example needs its generated header, so its own test lints it.
+echo "clang-tidy"
+find base model planner tests -name '*.c' -print0 |
+    xargs -0 -n 4 -P "${2:-2}" clang-tidy --quiet -p "$build" 2> >(grep -v 'warnings\? generated' >&2)
