@@ -51,13 +51,12 @@ static void decide_count(cp_outcomes *outcomes, const coreplan_plan *plan) {
     outcomes->count = (uint32_t)(outcomes->listed ? all : cp_min(sample, USUAL_OUTCOMES));
 }
 
-cp_outcomes cp_outcomes_of(cp_arena *arena, const coreplan_plan *plan) {
-    const coreplan_system *system = plan->system;
+static cp_outcomes choices_among(cp_arena *arena, const coreplan_system *system,
+                                 const bool *matters) {
     cp_outcomes outcomes = {.choices = CP_NEW(arena, cp_choice, system->condition_count),
                             .random = {SEED},
                             .holds = CP_NEW(arena, bool, system->condition_count)};
     cp_alternative *room = CP_NEW(arena, cp_alternative, 2 * (size_t)system->condition_count);
-    const bool *matters = timely_conditions(arena, plan);
     if (arena->failed)
         return outcomes;
     for (uint32_t x = 0; x < system->exclusive_count; x++)
@@ -66,7 +65,21 @@ cp_outcomes cp_outcomes_of(cp_arena *arena, const coreplan_plan *plan) {
         if (system->conditions[c].exclusive == CP_NONE)
             room = add_choice(&outcomes, system, matters,
                               (cp_exclusive){.members = &c, .member_count = 1}, room);
+    return outcomes;
+}
+
+cp_outcomes cp_outcomes_of(cp_arena *arena, const coreplan_plan *plan) {
+    cp_outcomes outcomes = choices_among(arena, plan->system, timely_conditions(arena, plan));
     decide_count(&outcomes, plan);
+    return outcomes;
+}
+
+cp_outcomes cp_list_outcomes(cp_arena *arena, const coreplan_system *system, const bool *chosen) {
+    cp_outcomes outcomes = choices_among(arena, system, chosen);
+    outcomes.listed = true;
+    outcomes.count = 1;
+    for (uint32_t c = 0; c < outcomes.choice_count; c++)
+        outcomes.count *= outcomes.choices[c].count;
     return outcomes;
 }
 

@@ -29,6 +29,9 @@ typedef struct cp_outcomes {
 /* The arena tells of failure. */
 cp_outcomes cp_outcomes_of(cp_arena *arena, const coreplan_plan *plan);
 
+/* Every outcome of the chosen conditions, which must be few. */
+cp_outcomes cp_list_outcomes(cp_arena *arena, const coreplan_system *system, const bool *chosen);
+
 /* Draws the next outcome; a list varies its last choice fastest. False after the last. */
 bool cp_next_outcome(cp_outcomes *outcomes);
 
