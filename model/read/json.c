@@ -18,13 +18,14 @@ typedef struct {
 typedef struct {
     char opener;
     uint32_t line, count;
-    char *key; /* the latest in an object, with its quote */
+    char *key, *key_end;   /* the latest in an object, with its quotes */
+    const cp_tally *tally; /* of an array's entries */
 } bracket;
 
 typedef struct {
     bracket open[CP_NESTING_LIMIT + 1]; /* the first stands for the file */
     size_t depth, values;
-    uint32_t list_limit;
+    cp_tallies tallies;
 } survey;
 
 #define REFUSE(scan, at_line, ...)                                                                 \
@@ -148,12 +149,18 @@ static coreplan_status count_value(scanner *scan, survey *state) {
     inside->count++;
     if (inside->opener == '{' && inside->count > CP_KEY_LIMIT)
         return REFUSE(scan, inside->line, "this object is over the limit of %d keys", CP_KEY_LIMIT);
-    if (inside->opener != '[' || !state->list_limit || inside->count <= state->list_limit)
-        return COREPLAN_OK;
-    char *key = state->open[state->depth - 1].key;
-    return REFUSE(scan, inside->line, "%s is over the limit of %s entries",
-                  key ? excerpt_of(key, strchr(key + 1, '"') + 1).text : "this list",
-                  cp_spell_count(state->list_limit).text);
+    if (!cp_add_to_tally(&state->tallies, inside->tally, 1))
+        return REFUSE(scan, scan->line, "the file is over the limit of %s %s",
+                      cp_spell_count(inside->tally->limit).text, inside->tally->what);
+    return COREPLAN_OK;
+}
+
+static const cp_tally *tally_for_array(const survey *state) {
+    const bracket *around = &state->open[state->depth];
+    if (!around->key)
+        return NULL;
+    return cp_find_tally(&state->tallies, excerpt_of(around->key + 1, around->key_end - 1).text,
+                         false);
 }
 
 static coreplan_status survey_value(scanner *scan, survey *state) {
@@ -163,7 +170,8 @@ static coreplan_status survey_value(scanner *scan, survey *state) {
         return first == '"' ? COREPLAN_OK : check_word(scan, false);
     if (state->depth == CP_NESTING_LIMIT)
         return REFUSE(scan, scan->line, "nesting is over the limit of %d levels", CP_NESTING_LIMIT);
-    state->open[++state->depth] = (bracket){.opener = first, .line = scan->line};
+    const cp_tally *tally = first == '[' ? tally_for_array(state) : NULL;
+    state->open[++state->depth] = (bracket){.opener = first, .line = scan->line, .tally = tally};
     return COREPLAN_OK;
 }
 
@@ -196,6 +204,7 @@ static coreplan_status survey_token(scanner *scan, survey *state, char *previous
     if (inside->opener != '{' || *previous == ':' || first == '{' || first == '[')
         return survey_value(scan, state);
     inside->key = scan->token;
+    inside->key_end = scan->token_end;
     return first == '"' ? COREPLAN_OK : check_word(scan, true);
 }
 
@@ -252,11 +261,11 @@ static void trace(scanner *scan, cJSON *node, cp_origin origin, int *count) {
 }
 
 coreplan_status cp_json_parse(coreplan_context *context, const char *name, coreplan_text *decoded,
-                              uint32_t list_limit, cp_document *document) {
+                              const cp_tally *tallies, cp_document *document) {
     *document = cp_document_new(context, name);
     document->text = *decoded;
     *decoded = (coreplan_text){0};
-    survey state = {.list_limit = list_limit};
+    survey state = {.tallies.list = tallies};
     CP_TRY(survey_text(document, &state));
     const char *fault = NULL;
     errno = 0;

@@ -4,10 +4,11 @@
 #define MODEL_READ_JSON_H
 
 #include "model/read/document.h"
+#include "model/read/tally.h"
 
-/* Takes over the decoded text. `list_limit` is the most elements in one array, or 0 for no limit.
- * The caller frees the document whatever the status. Keys given twice are both kept. */
+/* Takes over the decoded text. `tallies` may be null. The caller frees the document whatever the
+ * status. Keys given twice are both kept. */
 coreplan_status cp_json_parse(coreplan_context *context, const char *name, coreplan_text *decoded,
-                              uint32_t list_limit, cp_document *document);
+                              const cp_tally *tallies, cp_document *document);
 
 #endif

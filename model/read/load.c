@@ -33,7 +33,7 @@ static coreplan_status parse_document(coreplan_context *context, const char *nam
     if (*first == '<')
         return cp_system_xml_parse(context, name, text, document);
     if (!*first || strchr("{[/#", *first))
-        return cp_json_parse(context, name, text, CP_STEP_LIMIT, document);
+        return cp_json_parse(context, name, text, cp_system_tallies, document);
     return CP_FAIL(context, COREPLAN_BAD_INPUT, &((cp_place){.file = name, .line = 1}),
                    "this is neither JSON, which starts with {, nor XML, which starts with <");
 }

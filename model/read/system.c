@@ -13,6 +13,17 @@ static const char *const system_keys[] = {"format",   "name",    "deadline",   "
                                           "entities", "cycle",   "conditions", "exclusive",
                                           "groups",   "$schema", NULL};
 
+const cp_tally cp_system_tallies[] = {
+    {"entities", CP_ENTITY_LIMIT, {"entities"}, {"program", "table"}},
+    {"steps", CP_STEP_LIMIT, {"cycle"}, {"run"}},
+    {"uses", CP_USE_LIMIT, {"reads", "updates", "writes"}, {0}},
+    {"items", CP_ITEM_LIMIT, {"items"}, {"item"}},
+    {"conditions", CP_CONDITION_LIMIT, {"conditions"}, {"condition"}},
+    {"exclusive lists", CP_CONDITION_LIMIT, {"exclusive"}, {"exclusive"}},
+    {"groups", CP_GROUP_LIMIT, {"groups"}, {"group"}},
+    {0},
+};
+
 typedef struct {
     cp_document *document;
     coreplan_system *system;
@@ -177,7 +188,8 @@ static uint32_t read_program_name(const reader *read, const cJSON *node) {
 static coreplan_status add_use(const reader *read, const cJSON *node, uint32_t entity,
                                cp_access access) {
     coreplan_system *system = read->system;
-    if (system->use_count == CP_USE_LIMIT) {
+    /* The steps' programs do not count. */
+    if (system->use_count > CP_USE_LIMIT + system->step_count) {
         cp_node_error(read->document, node, "the cycle is over the limit of %s uses",
                       cp_spell_count(CP_USE_LIMIT).text);
         return COREPLAN_BAD_INPUT;

@@ -1,6 +1,5 @@
 /* The XML of a system, reshaped as its JSON would be: attributes become keys, and elements become
  * objects, or entries in lists. Only the elements are judged here. */
-#include "model/limits.h"
 #include "model/read/decode.h"
 #include "model/read/system.h"
 #include "model/read/values.h"
@@ -179,7 +178,7 @@ coreplan_status cp_system_xml_parse(coreplan_context *context, const char *name,
     *document = cp_document_new(context, name);
     document->is_xml = true;
     xmlDoc *tree;
-    CP_TRY(cp_xml_parse(context, name, decoded, CP_STEP_LIMIT, &tree));
+    CP_TRY(cp_xml_parse(context, name, decoded, cp_system_tallies, &tree));
     coreplan_status status = take_root(&(converter){document, 0}, xmlDocGetRootElement(tree));
     xmlFreeDoc(tree);
     return status;

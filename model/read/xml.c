@@ -2,7 +2,6 @@
 #include "model/read/xml.h"
 
 #include "model/limits.h"
-#include "model/read/decode.h"
 
 #include <libxml/SAX2.h>
 #include <libxml/parser.h>
@@ -18,8 +17,8 @@ typedef struct {
     coreplan_context *context;
     const char *name, *text;
     size_t length;
-    uint32_t skipped_lines, child_limit;
-    uint32_t depth, nodes, children[CP_NESTING_LIMIT + 1];
+    uint32_t skipped_lines, depth, nodes;
+    cp_tallies tallies;
     coreplan_status status;
 } reading;
 
@@ -66,28 +65,39 @@ static void on_doctype(void *parser, const xmlChar *name, const xmlChar *public_
                      "without end; remove the DOCTYPE");
 }
 
-static void count_nodes(void *parser, int count) {
-    reading *state = reading_of(parser);
-    state->nodes += (uint32_t)count;
-    if (state->nodes > CP_XML_NODE_LIMIT)
-        STOP(parser, "the file is over the limit of %s elements and attributes",
-             cp_spell_count(CP_XML_NODE_LIMIT).text);
+static void add_to_tally(void *parser, const cp_tally *tally, size_t count) {
+    if (!cp_add_to_tally(&reading_of(parser)->tallies, tally, count))
+        STOP(parser, "the file is over the limit of %s %s", cp_spell_count(tally->limit).text,
+             tally->what);
+}
+
+static size_t count_words(const xmlChar *start, const xmlChar *end) {
+    size_t count = 0;
+    for (const xmlChar *at = start; at < end; at++)
+        count += *at != ' ' && (at == start || at[-1] == ' ');
+    return count;
 }
 
 static void count_element(void *parser, const xmlChar *name, const xmlChar *prefix,
                           const xmlChar *uri, int namespace_count, const xmlChar **namespaces,
                           int attribute_count, int defaulted, const xmlChar **attributes) {
-    (void)prefix, (void)uri, (void)namespaces, (void)defaulted, (void)attributes;
+    enum { NAME, PREFIX, URI, VALUE, VALUE_END, PARTS }; /* of an attribute */
+    (void)prefix, (void)uri, (void)namespaces, (void)defaulted;
     reading *state = reading_of(parser);
-    if (state->depth == CP_NESTING_LIMIT) {
-        STOP(parser, "nesting is over the limit of %d levels", CP_NESTING_LIMIT);
-    } else if (++state->children[state->depth] > state->child_limit && state->child_limit) {
-        STOP(parser, "this <%s> is over the limit of %s elements inside one",
-             cp_shorten((const char *)name).text, cp_spell_count(state->child_limit).text);
-    } else {
-        state->children[++state->depth] = 0;
-        count_nodes(parser, 1 + namespace_count + attribute_count);
+    /* Stopping frees the input, in which the values lie. */
+    for (int i = 0; i < attribute_count && state->status == COREPLAN_OK; i++) {
+        const xmlChar **parts = attributes + PARTS * i;
+        const cp_tally *tally = cp_find_tally(&state->tallies, (const char *)parts[NAME], false);
+        if (tally)
+            add_to_tally(parser, tally, count_words(parts[VALUE], parts[VALUE_END]));
     }
+    add_to_tally(parser, cp_find_tally(&state->tallies, (const char *)name, true), 1);
+    state->nodes += (uint32_t)(1 + namespace_count + attribute_count);
+    if (state->nodes > CP_XML_NODE_LIMIT)
+        STOP(parser, "the file is over the limit of %s elements and attributes",
+             cp_spell_count(CP_XML_NODE_LIMIT).text);
+    if (++state->depth > CP_NESTING_LIMIT)
+        STOP(parser, "nesting is over the limit of %d levels", CP_NESTING_LIMIT);
 }
 
 static void leave_element(void *parser, const xmlChar *name, const xmlChar *prefix,
@@ -153,8 +163,8 @@ static coreplan_status limit_attributes(const reading *state) {
 }
 
 coreplan_status cp_xml_parse(coreplan_context *context, const char *name,
-                             const coreplan_text *decoded, uint32_t child_limit, xmlDoc **tree) {
-    reading state = {.context = context, .name = name, .child_limit = child_limit};
+                             const coreplan_text *decoded, const cp_tally *tallies, xmlDoc **tree) {
+    reading state = {.context = context, .name = name, .tallies.list = tallies};
     /* XML allows nothing before its declaration, but pasted text often starts with a blank line. */
     for (state.text = decoded->data; *state.text && strchr(" \t\n", *state.text); state.text++)
         state.skipped_lines += *state.text == '\n';

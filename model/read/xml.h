@@ -4,13 +4,13 @@
 #define MODEL_READ_XML_H
 
 #include "base/text.h"
+#include "model/read/tally.h"
 
 #include <libxml/tree.h>
 
-/* `child_limit` is the most elements directly inside one, or 0 for no limit. On success the caller
- * frees `*tree` with xmlFreeDoc. */
+/* `tallies` may be null. On success the caller frees `*tree` with xmlFreeDoc. */
 coreplan_status cp_xml_parse(coreplan_context *context, const char *name,
-                             const coreplan_text *decoded, uint32_t child_limit, xmlDoc **tree);
+                             const coreplan_text *decoded, const cp_tally *tallies, xmlDoc **tree);
 
 /* Where an element's start tag begins. */
 static inline cp_place cp_xml_place(const char *name, const xmlNode *element) {
