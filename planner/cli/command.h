@@ -18,7 +18,8 @@ typedef struct cli_option {
 enum {
     CLI_LOADS_SYSTEM = 1, /* --machine --core --tasks --code-size --sizes-from */
     CLI_SEARCHES = 2,     /* --effort --threads --timeout, Ctrl-C, and progress on a terminal */
-    CLI_HAS_METHOD = 4    /* --method */
+    CLI_HAS_METHOD = 4,   /* --method */
+    CLI_ONE_DASH = 8      /* long options may also start with one dash */
 };
 
 typedef struct cli_call cli_call;

@@ -145,7 +145,9 @@ coreplan_status cli_parse_options(cli_call *call, int count, char **arguments) {
         if (option->letter && option->value)
             *letter++ = ':';
     }
-    for (int code; (code = getopt_long(count, arguments, letters, long_options, NULL)) != -1;) {
+    int (*next)(int, char *const *, const char *, const struct option *, int *) =
+        call->command->shared_options & CLI_ONE_DASH ? getopt_long_only : getopt_long;
+    for (int code; (code = next(count, arguments, letters, long_options, NULL)) != -1;) {
         const cli_option *option = option_with_code(&list, code == ':' ? optopt : code);
         if (!option)
             return refuse_unknown(call, &list, arguments[optind - 1]);
