@@ -42,8 +42,8 @@ static void give_back(cp_alto_heap *heap, uint32_t address) {
     cp_chain_give(&heap->unused, (cp_extent){header, room_at(heap, header)});
 }
 
-/* Returns every free bead to the pool. A list ends at 0 or at an indirect entry, which stays. */
-static void empty_the_lists(cp_alto_heap *heap) {
+/* A list ends at 0 or at an indirect entry, which stays. */
+void cp_alto_reclaim(cp_alto_heap *heap) {
     cp_cell *core = core_of(heap);
     for (uint32_t list = heap->zone.table + 1; list <= heap->zone.table + LARGEST; list += 2)
         while (core[list] && core[list] % 2 == 0) {
@@ -51,6 +51,7 @@ static void empty_the_lists(cp_alto_heap *heap) {
             core[list] = core[bead];
             give_back(heap, bead);
         }
+    cp_chain_combine(&heap->unused);
 }
 
 /* Changes the code base of each segment whose code has this header. */
@@ -128,10 +129,9 @@ static void close_up(cp_alto_heap *heap, cp_extent stretch) {
 }
 
 static uint32_t take_without_evicting(cp_alto_heap *heap, uint32_t room) {
-    empty_the_lists(heap);
+    cp_alto_reclaim(heap);
     if (heap->unused.total < room)
         return 0;
-    cp_chain_combine(&heap->unused);
     uint32_t header = cp_chain_take(&heap->unused, room);
     if (header || !heap->moves_code)
         return header;

@@ -37,6 +37,9 @@ uint32_t cp_alto_code_room(uint32_t length);
 /* A bead for cp_alto_free_frame to free, or 0. */
 uint32_t cp_alto_new_bead(cp_alto_heap *heap, uint32_t length);
 
+/* Returns every free bead to the pool, and joins the pool's holes. */
+void cp_alto_reclaim(cp_alto_heap *heap);
+
 /* Gives a segment that is not present a code base, for the caller to load; 0 when there is no room.
  */
 uint32_t cp_alto_swap_in(cp_alto_heap *heap, uint32_t segment, uint32_t length);
