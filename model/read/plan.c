@@ -125,9 +125,9 @@ static void read_stay(reader *in, const cJSON *node, cp_stay *stay) {
         stay->steps[i++] = (uint32_t)number_in(in, step, 1, columns) - 1;
     stay->advance = (uint32_t)remark(in, node, "advance", columns, 0);
     stay->holdover = (uint32_t)remark(in, node, "holdover", columns, 0);
-    stay->permanent = mark(in, node, "permanent") ||
-                      (stay->entity != CP_NONE && in->system->entities[stay->entity].resident);
     stay->idle = mark(in, node, "idle");
+    bool resident = stay->entity != CP_NONE && in->system->entities[stay->entity].resident;
+    stay->permanent = mark(in, node, "permanent") || (resident && !stay->idle);
 }
 
 static void read_stays(reader *in) {

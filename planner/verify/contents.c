@@ -20,6 +20,8 @@ static const uint64_t MOST_CHAIN_WORK = 50000000;
 typedef struct {
     bool stale;
     const cp_touch *spoiler; /* in an earlier cycle; null when start-up never loaded it */
+    bool on_drum;            /* the copy that was spoiled */
+    bool carried;            /* from another copy, by a transfer */
 } opening;
 
 /* May this copy be stale at this moment? */
@@ -193,19 +195,30 @@ static bool may_be_stale(search *run, demand *wanted) {
             try_each(run, wanted, proof->arrivals, try_arrival));
 }
 
-static void explain_spoiler(const search *run, coreplan_text *reason, const cp_touch *spoiler,
-                            bool on_drum) {
-    cp_reason_action(run->proof, reason, spoiler->moment);
-    if (spoiler->entity == run->entity && cp_is_change(spoiler))
-        cp_text_add(reason, on_drum ? " changes it" : " changes another copy");
-    else
-        cp_text_format(reason, " puts %s over it", cp_name_of(run->proof, spoiler->entity));
-    cp_text_format(reason, "%s, and no %s is sure to come between",
-                   run->stale_opening ? " in an earlier cycle" : "", on_drum ? "WRT" : "RDS");
+/* The root of the last fault found. Its chain alternates between core and drum. */
+static opening root_of_fault(const search *run, int64_t copy) {
+    if (run->stale_opening)
+        return *run->stale_opening;
+    bool odd = run->chain_length % 2;
+    return (opening){true, run->chain[run->chain_length - 1], (copy == ON_DRUM) == odd, false};
 }
 
-static const cp_touch *spoiler_found(const search *run) {
-    return run->stale_opening ? run->stale_opening->spoiler : run->chain[run->chain_length - 1];
+static void explain_root(const search *run, coreplan_text *reason, opening root) {
+    if (root.carried)
+        cp_text_add(reason, "an earlier cycle can pass on a bad copy, since ");
+    if (!root.spoiler) {
+        cp_text_add(reason,
+                    "the preload does not leave it in core, and no RDS is sure to come first");
+        return;
+    }
+    cp_reason_action(run->proof, reason, root.spoiler->moment);
+    if (root.spoiler->entity == run->entity && cp_is_change(root.spoiler))
+        cp_text_add(reason, root.on_drum ? " changes it" : " changes another copy");
+    else
+        cp_text_format(reason, " puts %s over it", cp_name_of(run->proof, root.spoiler->entity));
+    cp_text_format(reason, "%s, and no %s is sure to come between",
+                   run->stale_opening && !root.carried ? " in an earlier cycle" : "",
+                   root.on_drum ? "WRT" : "RDS");
 }
 
 static void report_stale(search *run, const cp_touch *reader) {
@@ -215,17 +228,12 @@ static void report_stale(search *run, const cp_touch *reader) {
     cp_text_format(&reason, " may not find the latest %s at %s: ", cp_name_of(proof, run->entity),
                    cp_address_of(proof, reader->start).text);
     uint32_t moves = run->chain_length - !run->stale_opening;
-    bool on_drum = moves % 2;
-    for (uint32_t i = moves > 2 ? moves - 2 + on_drum : 0; i < moves; i++) {
+    for (uint32_t i = moves > 2 ? moves - 2 + moves % 2 : 0; i < moves; i++) {
         cp_reason_action(proof, &reason, run->chain[i]->moment);
-        cp_text_add(&reason,
-                    i % 2 ? " writes it from core, but " : " reads it from the drum, but ");
+        cp_text_add(&reason, i % 2 ? " writes it from core" : " reads it from the drum");
+        cp_text_add(&reason, i + 1 < moves ? ", after " : ", but ");
     }
-    if (spoiler_found(run))
-        explain_spoiler(run, &reason, spoiler_found(run), on_drum);
-    else
-        cp_text_add(&reason,
-                    "the preload does not leave it there, and no RDS is sure to come first");
+    explain_root(run, &reason, root_of_fault(run, reader->home));
     cp_reason_end(proof, &reason);
 }
 
@@ -259,7 +267,8 @@ static bool turns_stale(search *run, int64_t copy) {
         .copy = copy, .moment = run->proof->action_count, .rank = run->proof->system->step_count};
     if (start->stale || !may_be_stale(run, &wanted))
         return false;
-    *start = (opening){true, spoiler_found(run)};
+    *start = root_of_fault(run, copy);
+    start->carried |= run->chain_length > !run->stale_opening;
     cp_retract(&run->proof->assumed, 0);
     return true;
 }

@@ -1,0 +1,322 @@
+/* Each rule of a sound plan, by a plan that just keeps it and one that just breaks it. */
+#include "tests/support/listing.h"
+#include "tests/support/test.h"
+
+#include <stdio.h>
+
+#define STEP(program, keys) "{'program': '" program "', 'time': '5ns'" keys "}"
+#define CYCLE(first, second) "'cycle': [" STEP("P", first) "," STEP("Q", second) "]"
+#define CYCLE3(first, second, third)                                                               \
+    "'cycle': [" STEP("P", first) "," STEP("Q", second) "," STEP("P", third) "]"
+#define CONDITIONS                                                                                 \
+    ", 'conditions': [{'name': 'A', 'probability': 0.5}, {'name': 'B', 'probability': 0.25}]"
+#define EXCLUSIVE CONDITIONS ", 'exclusive': [['A', 'B']]"
+#define READS(table) ", 'reads': ['" table "']"
+#define UPDATES(table) ", 'updates': ['" table "']"
+#define WRITES(table) ", 'writes': ['" table "']"
+#define BOTH ", 'reads': ['X', 'Y']"
+#define WHEN(condition) ", 'when': '" condition "'"
+#define SOUND NULL
+
+static coreplan_context *context;
+static coreplan_system *given_system;
+static coreplan_plan *plan;
+
+static void forget(void) {
+    coreplan_plan_free(plan);
+    coreplan_system_free(given_system);
+    coreplan_context_free(context);
+    plan = NULL;
+    given_system = NULL;
+    context = NULL;
+}
+
+static void given(const char *x, const char *y, const char *keys) {
+    forget();
+    context = coreplan_context_new();
+    given_system = test_small_system(context, x, y, keys);
+}
+
+/* The programs are always preloaded. */
+static void take(const char *listing) {
+    char whole[8192];
+    snprintf(whole, sizeof whole, "+P +Q %s", listing);
+    coreplan_plan_free(plan);
+    plan = test_listed_plan(context, given_system, whole);
+}
+
+static bool verdict_is(const char *reason) {
+    coreplan_clear_diagnostics(context);
+    coreplan_status status = coreplan_check(context, plan);
+    if (reason)
+        return test_said(context, reason) && status == COREPLAN_NO;
+    if (status != COREPLAN_OK)
+        printf("\n%s\n", coreplan_diagnostic_at(context, 0)->text);
+    return status == COREPLAN_OK;
+}
+
+#define JUDGE(listing, reason) CU_ASSERT((take(listing), verdict_is(reason)))
+#define DAMAGE(listing, damage, reason) CU_ASSERT((take(listing), (damage), verdict_is(reason)))
+
+enum { P, Q, X, Y };
+
+static void core_addresses(void) {
+    given(", 'align': 4", ", 'at': 30", CYCLE(BOTH, READS("X")));
+    JUDGE("X@88 +X +Y step step", SOUND);
+    JUDGE("X@92 +X +Y step step", "X, 10 long at 92, is outside core, which runs from 0 to 99");
+    JUDGE("X@-4 +X +Y step step", "X is outside core");
+    JUDGE("X@42 +X +Y step step", "X at 42 is not aligned to 4");
+    JUDGE("Y@31 +X +Y step step", "Y is at 31, not at its hand address 30");
+    JUDGE("+X +Y step X@40 +X step", "X has two addresses, 20 and 40, but is not relocatable");
+    JUDGE("X@24 +X +Y step step", "step 1 (P) uses X and Y, which overlap at 30");
+    DAMAGE("+X +Y step step", plan->stays[X].step_count--, "X has no address in step 2 (Q)");
+}
+
+static void relocation(void) {
+    given(", 'relocatable': true", "", CYCLE(UPDATES("X"), READS("X")));
+    JUDGE("+X step WRT:X:1 X@40 RDS:X:1 step", SOUND);
+    JUDGE("+X step X@40 +X step", "step 1 (P) changes another copy");
+    JUDGE("+X step WRT:X:1 X@40 RDS:X:0 step", "latest X at 40");
+    DAMAGE("+X step WRT:X:1 X@40 RDS:X:1 step", plan->stays[3].steps[0] = 0,
+           "X has two addresses in step 1");
+}
+
+static void groups(void) {
+    given("", "", CYCLE(BOTH, "") ", 'groups': [{'name': 'G', 'members': ['X', 'Y']}]");
+    JUDGE("+X +Y step step", SOUND);
+    JUDGE("Y@31 +X +Y step step", "group G is apart: Y is at 31, not straight after X at 30");
+    JUDGE("X@40 +X +Y step step", "group G is apart");
+    given(", 'relocatable': true", "",
+          CYCLE(READS("X"), READS("X")) ", 'groups': [{'name': 'G', 'order': 'free', "
+                                        "'members': ['X', 'Y']}]");
+    JUDGE("X@40 +X +Y step step", SOUND);
+    JUDGE("X@41 +X +Y step step", "group G is apart");
+    JUDGE("+X step step", "Y has no stay, but is in a group");
+    JUDGE("+X +Y step X@40 +X step", "but is in a group");
+}
+
+static void drum_addresses(void) {
+    const char *listing = "+X +Y step step";
+    given(", 'drum_at': 20", "", CYCLE(BOTH, ""));
+    DAMAGE(listing, plan->drum[Y] = 90, SOUND);
+    DAMAGE(listing, plan->drum[Y] = CP_UNSET, SOUND);
+    DAMAGE(listing, plan->drum[Y] = 91, "Y, 10 long at drum address 91, is outside the drum");
+    DAMAGE(listing, plan->drum[Y] = 29, "Y overlaps X on the drum");
+    DAMAGE(listing, plan->drum[X] = 50, "X is at drum address 50, not at its hand address 20");
+}
+
+static bool items_at(cp_position first, cp_position second, const char *reason) {
+    take("+X step step");
+    plan->positions[0] = first;
+    plan->positions[1] = second;
+    return verdict_is(reason);
+}
+
+static void items(void) {
+    given(", 'items': [{'name': 'I', 'bits': 8, 'word': 1}, {'name': 'J', 'bits': 20}]", "",
+          CYCLE(READS("X"), ""));
+    JUDGE("+X step step", SOUND);
+    CU_ASSERT(items_at((cp_position){1, 8}, (cp_position){0, 0}, SOUND));
+    CU_ASSERT(items_at((cp_position){1, 3}, (cp_position){0, 0}, "I overlaps J in table X"));
+    CU_ASSERT(items_at((cp_position){1, 9}, (cp_position){4, 0}, "straddles two words"));
+    CU_ASSERT(items_at((cp_position){2, 0}, (cp_position){4, 0}, "is not at its hand position"));
+    CU_ASSERT(items_at((cp_position){1, 0}, (cp_position){9, 0}, "is outside its table"));
+}
+
+static void table_entries(void) {
+    const char *listing = "RDS:X,Y:0 step step";
+    given("", "", CYCLE(BOTH, ""));
+    JUDGE(listing, SOUND);
+    JUDGE("Y@31 RDS:X,Y:0 step step", "transfer 1 takes Y to be at 30, where it has no stay");
+    DAMAGE(listing, plan->drum[Y] = 31, "takes Y to be at drum address 30, not 31");
+    DAMAGE(listing, plan->drum[X] = CP_UNSET, "moves X, which has no drum address");
+    DAMAGE(listing, plan->spt[0].length--, "has length 19, but what it moves is 20 long");
+    DAMAGE(listing, plan->spt[0].entity_count = 0, "transfer 1 names no entity");
+    DAMAGE(listing, plan->spt[0].pdpy = 3, "has PDPY 3, but the last step is 2");
+    DAMAGE(listing, plan->tdpy[1] = 2, "step 2 (Q) has TDPY 2, but the last transfer is 1");
+    DAMAGE(listing, plan->tdpy[1] = 0, SOUND);
+    JUDGE("RDS:X,Y:1 step step",
+          "deadlock: step 1 (P) waits for transfer 1, which waits for step 1");
+}
+
+static void races(void) {
+    given("", "", CYCLE(READS("X"), UPDATES("Y")));
+    JUDGE("Y@25 RDS:X:0 step RDS:Y:1 step WRT:Y:2", SOUND);
+    JUDGE("Y@25 RDS:X:0 step RDS:Y:0 step WRT:Y:2",
+          "transfer 2 (RDS Y) may run while step 1 (P) uses X at 20");
+    JUDGE("Y@25 RDS:X:0 step RDS:Y:1 step WRT:Y:1", "may run while step 2 (Q) changes Y");
+    JUDGE("+X +Y step step WRT:X:0", SOUND);
+    JUDGE("+X +Y step step RDS:X:0", "transfer 1 (RDS X) may run while step 1 (P) uses X");
+}
+
+static void contents(void) {
+    given("", "", CYCLE(UPDATES("X"), READS("Y")));
+    JUDGE("Y@20 +X step WRT:X:1 RDS:Y:1 step RDS:X:2", SOUND);
+    JUDGE("Y@20 step WRT:X:1 RDS:Y:1 step RDS:X:2", "the preload does not leave it in core");
+    JUDGE("Y@20 +X +Y step WRT:X:1 RDS:Y:1 step RDS:X:2", "the preload does not leave it in core");
+    JUDGE("Y@20 +Y +X step WRT:X:1 RDS:Y:1 step RDS:X:2", SOUND);
+    JUDGE("Y@20 +X step WRT:X:1 RDS:Y:1 step", "transfer 2 (RDS Y) puts Y over it in an earlier");
+    JUDGE("Y@20 RDS:X:0 step RDS:Y:1 step",
+          "transfer 1 (RDS X) reads it from the drum, but step 1 (P) changes it in an earlier "
+          "cycle, and no WRT is sure to come between");
+    JUDGE("Y@20 RDS:X:0 step RDS:Y:1 WRT:X:1 step", "an earlier cycle can pass on a bad copy");
+    JUDGE("Y@20 +X step RDS:Y:1 WRT:X:1 step RDS:X:2", "puts Y over it");
+}
+
+static void contents_that_nobody_needs(void) {
+    given("", "", CYCLE(WRITES("X"), READS("Y")));
+    JUDGE("Y@20 step RDS:Y:1 step", SOUND);
+    JUDGE("Y@20 step RDS:Y:1 step WRT:X:2 RDS:X:2 RDS:X:2", SOUND);
+    given(", 'temporary': true", "", CYCLE(READS("X"), READS("Y")));
+    JUDGE("Y@20 step RDS:Y:1 step", SOUND);
+    JUDGE("Y@20 +Y step step", "step 1 (P) puts X over it");
+}
+
+static void a_write_left_from_the_last_cycle(void) {
+    given("", "", CYCLE(READS("Y"), UPDATES("X")));
+    JUDGE("Y@20 +X WRT:X:0 RDS:Y:0 step RDS:X:1 step", SOUND);
+    JUDGE("Y@20 WRT:X:0 RDS:Y:0 step RDS:X:1 step",
+          "transfer 3 (RDS X) reads it from the drum, after transfer 1 (WRT X) writes it from "
+          "core, but the preload does not leave it in core");
+}
+
+static void overtaking(void) {
+    given("", "", CYCLE3(UPDATES("X"), "", READS("Y")));
+    JUDGE("Y@20 RDS:X:0 step step WRT:X:1 RDS:Y:1 step", SOUND);
+    JUDGE("Y@20 RDS:X:0 step step WRT:X:2 RDS:Y:1 step", "puts Y over it");
+    given("", WHEN("B"), CYCLE3(UPDATES("X"), WHEN("A"), READS("Y")) EXCLUSIVE);
+    JUDGE("Y@20 RDS:X:0 step step WRT:X:2 RDS:Y:1:B step", SOUND);
+}
+
+static void a_transfer_that_is_sure_to_go_early(void) {
+    const char *listing = "+X step RDS:Q:1 step RDS:Y:0";
+    given("", "", CYCLE("", READS("Y")));
+    JUDGE(listing, SOUND);
+    JUDGE("+X step RDS:Q:0 step RDS:Y:0", "transfer 2 (RDS Y) may run while step 2");
+    given("", "", CYCLE(WHEN("A"), READS("Y")) CONDITIONS);
+    JUDGE(listing, "transfer 2 (RDS Y) may run while step 2");
+    given(", 'resident': true, 'io': 'input', 'period': '1us'", "", CYCLE("", READS("Y")));
+    JUDGE(listing, "transfer 2 (RDS Y) may run while step 2");
+}
+
+static void conditions(void) {
+    const char *shared = "Y@20 RDS:X:0:A RDS:Y:0:B step step";
+    given(WHEN("A"), WHEN("B"), CYCLE(BOTH, "") EXCLUSIVE);
+    JUDGE(shared, SOUND);
+    JUDGE("Y@20 +X RDS:Y:0:B step step", "in an earlier cycle, and no RDS is sure to come between "
+                                         "(when A holds)");
+    JUDGE("Y@20 RDS:X:0:A RDS:Y:0 step step", "puts Y over it");
+    JUDGE("Y@20 RDS:Y:0 RDS:X:0:A step step", SOUND);
+    given(WHEN("A"), WHEN("B"), CYCLE(BOTH, "") CONDITIONS);
+    JUDGE(shared, "which overlap at 20 (when A and B hold)");
+    given("", "", CYCLE3(WHEN("A") WRITES("X"), READS("X"), READS("Y")) CONDITIONS);
+    JUDGE("Y@20 RDS:X:0 step step WRT:X:1:A RDS:Y:2 step", SOUND);
+    JUDGE("Y@20 RDS:X:0 step step WRT:X:1:B RDS:Y:2 step", "changes it in an earlier cycle");
+    JUDGE("Y@20 step step WRT:X:1 RDS:Y:2 step", "(even when no condition holds)");
+}
+
+static void conditions_that_a_step_sets(void) {
+    given("", "",
+          CYCLE("", WHEN("A") READS("X")) ", 'conditions': [{'name': 'A', 'probability': 0.5, "
+                                          "'set_by': 'P'}]");
+    JUDGE("step RDS:X:1:A step", SOUND);
+    JUDGE("step RDS:X:0:A step", "hangs on A, which is not known until step 1 has finished");
+}
+
+static void residents(void) {
+    given(", 'resident': true", "", CYCLE(READS("Y"), ""));
+    JUDGE("+X RDS:Y:0 step step", SOUND);
+    JUDGE("RDS:Y:0 step step", "X has no stay, but is resident");
+    JUDGE("+X Y@25 RDS:Y:0 step step", "transfer 1 (RDS Y) puts Y over X, which is resident");
+    JUDGE("+X Y@25 +Y step step", "X is resident, but the preload does not leave it in core");
+    JUDGE("+X +Y step step WRT:X:2", "moves X, which is resident");
+    given(", 'resident': true", "", CYCLE(WRITES("X"), READS("X")));
+    JUDGE("step step", SOUND);
+}
+
+static void inputs(void) {
+    const char *stale = "reads the input X, but no RDS of it is sure to start after";
+    given(", 'io': 'input'", "", CYCLE(READS("X"), READS("X")));
+    JUDGE("RDS:X:0 step RDS:X:1 step", SOUND);
+    JUDGE("RDS:X:0 step step", stale);
+    JUDGE("+X step RDS:X:1 step RDS:X:2", stale);
+    given(", 'io': 'input'", "", CYCLE("", READS("X")));
+    JUDGE("step RDS:X:0 step", stale);
+    given(", 'io': 'input'", "", CYCLE(WHEN("A"), WHEN("B") READS("X")) EXCLUSIVE);
+    JUDGE("step RDS:X:0:B step", SOUND);
+    JUDGE("step RDS:X:1:A step", stale);
+}
+
+static void outputs(void) {
+    given(", 'io': 'output'", "", CYCLE(WRITES("X"), UPDATES("X") READS("Y")) CONDITIONS);
+    JUDGE("step WRT:X:1 RDS:Y:1 step WRT:X:2", SOUND);
+    JUDGE("step RDS:Y:0 WRT:X:1 step WRT:X:2", SOUND);
+    JUDGE("+Y step step WRT:X:2", "output X, but no WRT sends it before step 2 (Q)");
+    JUDGE("+Y step WRT:X:1 step WRT:X:2:A", "but no WRT sends it before the cycle ends");
+    JUDGE("step RDS:Y:1 WRT:X:1 step WRT:X:2", "its WRT may start behind transfer 1 (RDS Y)");
+    JUDGE("+Y WRT:X:0 step WRT:X:1 step WRT:X:2", "transfer 1 (WRT X) may not find the latest X");
+    given(", 'io': 'output'", ", 'io': 'output'", CYCLE(", 'writes': ['X', 'Y']", ""));
+    JUDGE("step step WRT:X:1 WRT:Y:1", SOUND);
+    JUDGE("step step WRT:X,Y:2", SOUND);
+    JUDGE("step step WRT:X:1 WRT:X:1 WRT:Y:1", "may start behind transfer 2 (WRT X)");
+    JUDGE("step step WRT:X,Y:2 WRT:P:1", "may start behind transfer 2 (WRT P)");
+}
+
+static void timed_transfers(void) {
+    const char *listing = "+X +Y step step";
+    given(", 'resident': true, 'io': 'input', 'period': '1us'",
+          ", 'resident': true, 'io': 'output', 'period': '2us'", CYCLE(READS("X"), UPDATES("Y")));
+    JUDGE(listing, SOUND);
+    DAMAGE(listing, plan->timed_count--, "Y has a period, but no timed transfer");
+    DAMAGE(listing, plan->timed[1] = plan->timed[0], "X is listed twice");
+    DAMAGE(listing, plan->timed[0].entity = P, "the entity has no period");
+    DAMAGE(listing, plan->timed[0].operation = CP_WRT, "goes the wrong way");
+    DAMAGE(listing, plan->timed[0].core++, "has the wrong core address");
+    DAMAGE(listing, plan->timed[0].drum++, "has the wrong drum address");
+    DAMAGE(listing, plan->timed[0].length++, "has the wrong length");
+    DAMAGE(listing, plan->timed[0].period_ns++, "has the wrong period");
+}
+
+/* 2^60 outcomes, in one of whose conditions a read is missing. */
+static void dozens_of_conditions(void) {
+    enum { COUNT = 60 };
+    coreplan_context *own = coreplan_context_new();
+    coreplan_text keys = {0}, listing = {0};
+    cp_text_open(own, &keys);
+    cp_text_open(own, &listing);
+    cp_text_add(&listing, "Y@20");
+    for (int c = 0; c < COUNT; c++) {
+        cp_text_format(&keys, "%s" STEP("P", WHEN("C%d") UPDATES("%c")), c ? "," : "'cycle': [", c,
+                       "XY"[c % 2]);
+        cp_text_format(&listing, " RDS:%c:%d:C%d step WRT:%c:%d:C%d", "XY"[c % 2], c, c,
+                       "XY"[c % 2], c + 1, c);
+    }
+    for (int c = 0; c < COUNT; c++)
+        cp_text_format(&keys, "%s{'name': 'C%d', 'probability': 0.5}",
+                       c ? "," : "], 'conditions': [", c);
+    cp_text_add(&keys, "]");
+    given("", "", keys.data);
+    JUDGE(listing.data, SOUND);
+    DAMAGE(listing.data, plan->spt[2 * 41].when = 3, "(when C41 holds)");
+    coreplan_text_free(&keys);
+    coreplan_text_free(&listing);
+    coreplan_context_free(own);
+}
+
+static coreplan_status check_plan(coreplan_context *rationed, void *data) {
+    return coreplan_check(rationed, data);
+}
+
+static void failed_allocations(void) {
+    given(", 'io': 'output'", "", CYCLE(UPDATES("X"), READS("Y")) CONDITIONS);
+    take("Y@20 +X step WRT:X:1 RDS:Y:1 step RDS:X:2");
+    test_each_allocation_fails(check_plan, plan);
+    forget();
+}
+
+TEST_MAIN(TEST(core_addresses), TEST(relocation), TEST(groups), TEST(drum_addresses), TEST(items),
+          TEST(table_entries), TEST(races), TEST(contents), TEST(contents_that_nobody_needs),
+          TEST(a_write_left_from_the_last_cycle), TEST(overtaking),
+          TEST(a_transfer_that_is_sure_to_go_early), TEST(conditions),
+          TEST(conditions_that_a_step_sets), TEST(residents), TEST(inputs), TEST(outputs),
+          TEST(timed_transfers), TEST(dozens_of_conditions), TEST(failed_allocations))
