@@ -1,0 +1,75 @@
+#!/bin/bash
+# Builds fixtures/cortex-m with each linker and runs it under QEMU.
+# shellcheck source=tests/support/cli.sh
+source "$(dirname "$0")/../support/cli.sh"
+
+cp -r "$FIXTURES/cortex-m" "oven source"
+plan=build/overlaid.plan
+
+configure() {
+    expect 0 cmake -S "oven source" -B build -DCMAKE_TOOLCHAIN_FILE=toolchain.cmake \
+        -Dcoreplan_DIR="$(dirname "$COREPLAN")" "$@"
+}
+build() {
+    expect 0 cmake --build build --parallel
+    lacks stderr warning
+}
+# Counting instructions, rather than following the host's clock, makes every run the same.
+emulate() {
+    timeout 300 qemu-system-arm -M mps2-an385 -display none -serial none -monitor none -nic none \
+        -semihosting -icount shift=0,sleep=off -kernel "$1" 2>&1
+}
+matches_resident() { emulate "$1" >printed && grep ^result printed | cmp -s - wanted; }
+figure() { sed -n "s/^$1 \([0-9]*\)$/\1/p" printed; }
+holds() { jq -e "$1" $plan/plan.json >/dev/null || fail "not true of the plan: $1"; }
+
+configure
+build
+emulate build/resident.elf >printed || fail "the resident build: $(cat printed)"
+grep ^result printed >wanted
+(($(figure "result: cycles") == 1000 && $(figure "result: retunes") > 0)) || fail "$(cat printed)"
+(($(figure "result: diagnoses") > 0)) || fail "a condition never held"
+
+holds '.system | ([.entities[].length] | add) >= 3 * .machine.core.length'
+# shellcheck disable=SC2016 # jq's variables
+holds '(.system.entities | map(select(.kind == "program") | {(.name): .length}) | add) as $length
+    | [.stays[] | select($length[.entity])] as $code
+    | any($code[] as $a | $code[] | .entity != $a.entity and .address >= $a.address
+        and .address < $a.address + $length[$a.entity]; .)'
+
+expect 0 clang-tidy --quiet "$FIXTURES"/cortex-m/*.c -- --target=armv7m-none-eabi -ffreestanding \
+    -I$plan -I"$SOURCE_DIR/planner/ctl"
+
+for lld in OFF ON; do
+    configure -DOVEN_LLD=$lld
+    build
+    readelf -p .comment build/overlaid.elf >comment
+    if [ $lld = ON ]; then contains comment LLD; else lacks comment LLD; fi
+    matches_resident build/overlaid.elf || fail "lld $lld: $(diff wanted printed)"
+    (($(figure "steps run from working storage") == $(figure steps))) || fail "$(cat printed)"
+    (($(figure "steps begun during a transfer") >= 1000)) || fail "$(cat printed)"
+    (($(figure "transfers ended by interrupt") >= 10000)) || fail "$(cat printed)"
+done
+
+# Take out one transfer: the read of a program, the read of a table, and a write. The plan is then
+# unsound, and firmware in which that transfer moves nothing goes wrong.
+cp $plan/plan.c whole.c
+for removed in 'RDS filter' 'RDS thermistor' 'WRT journal'; do
+    read -r op entity <<<"$removed"
+    jq --arg op "$op" --arg entity "$entity" '
+        (.spt | map(.op == $op and any(.entities[]; . == $entity)) | index(true)) as $gone
+        | del(.spt[$gone]) | .spp[].tdpy |= if . > $gone then . - 1 else . end' $plan/plan.json >less.json
+    jq .system $plan/plan.json >sized.json
+    expect 1 coreplan check sized.json less.json
+    sed -E "/CTL_$op.* $entity /s/^( +\{[^,]+, [0-9]+), [0-9]+/\1, 0/" whole.c >$plan/plan.c
+    ! cmp -s whole.c $plan/plan.c || fail "the plan has no $removed"
+    build
+    ! matches_resident build/overlaid.elf || fail "the firmware works without $removed"
+done
+
+# A changed object gives a new plan; an unchanged one does not.
+sed -i 's/JOURNAL_PAGES = 64/JOURNAL_PAGES = 32/' "oven source/oven.h"
+build
+holds '.system.entities[] | select(.name == "journal") | .length == 1024'
+build
+lacks stdout "Planning storage"
