@@ -40,6 +40,13 @@ void cp_canvas_put(cp_canvas *canvas, size_t x, size_t y, char character, cp_ink
         row[x] = cell_of(character, ink, false);
 }
 
+char cp_canvas_at(cp_canvas *canvas, size_t x, size_t y) {
+    const struct cp_cell *row = row_at(canvas, y);
+    if (!row || x >= canvas->width)
+        return EMPTY;
+    return row[x].character;
+}
+
 static bool is_plain_ascii(const char *word) {
     while (*word >= ' ' && *word < 0x7f)
         word++;

@@ -27,6 +27,8 @@ typedef struct cp_canvas {
 
 void cp_canvas_put(cp_canvas *canvas, size_t x, size_t y, char character, cp_ink ink);
 
+char cp_canvas_at(cp_canvas *canvas, size_t x, size_t y);
+
 /* Writes the word at the first place from `x` where it covers no other and ends by `x_end`. False
  * when there is none. */
 bool cp_canvas_write(cp_canvas *canvas, size_t x, size_t x_end, size_t y, const char *word,

@@ -25,7 +25,9 @@ static void choose_scale(cp_page *page) {
         return;
     for (size_t i = 0; i < page->box_count; i++) {
         size_t sharers = (size_t)cp_min((int64_t)page->boxes[i].sharers, MOST_ROWS_FOR_SHARERS);
-        demands[i] = (cp_demand){page->boxes[i].box->span, LEAST_BOX_ROWS + sharers, sharers > 0};
+        cp_span span = page->boxes[i].box->span;
+        demands[i] = (cp_demand){span, LEAST_BOX_ROWS + sharers,
+                                 sharers > 0 || span.high > page->picture->core.high};
     }
     demands[page->box_count] = (cp_demand){page->picture->core, 0, cp_excess(page->picture) > 0};
     page->scale =
@@ -56,16 +58,20 @@ static void shade(const cp_page *page, cp_canvas *canvas, uint32_t first, uint32
             cp_canvas_put(canvas, x, y, with.pattern[(x - page->style->margin) % period], with.ink);
 }
 
-static void fill(const cp_page *page, cp_canvas *canvas, const cp_box *box) {
+static shading shading_of(const cp_page *page, const cp_box *box, cp_area area) {
     bool is_program = cp_box_entity(page->picture, box)->kind == CP_PROGRAM;
     const shading shadings[CP_AREA_KINDS] = {{"#", is_program ? CP_INK_PROGRAM : CP_INK_TABLE},
                                              {" >", CP_INK_ADVANCE},
                                              {" <", CP_INK_HOLDOVER},
                                              {" .", CP_INK_FAINT}};
+    return shadings[area];
+}
+
+static void fill(const cp_page *page, cp_canvas *canvas, const cp_box *box) {
     frame at = frame_of(page, box);
     for (uint32_t k = at.shown.first; k < at.shown.end;) {
         cp_run run = cp_run_at(page->picture, &at.shown, k);
-        shade(page, canvas, k, run.end, at.top, at.bottom, shadings[run.area]);
+        shade(page, canvas, k, run.end, at.top, at.bottom, shading_of(page, box, run.area));
         k = run.end;
     }
     shade(page, canvas, at.shown.first, at.shown.end,
@@ -107,18 +113,31 @@ static void write_addresses(const cp_page *page, cp_canvas *canvas, const cp_box
     cp_canvas_write(canvas, at.right - strlen(last.text), at.right, at.bottom, last.text,
                     CP_INK_PLAIN);
     if (box->stay->permanent)
-        cp_canvas_write(canvas, 0, page->style->margin, at.top + 1, "PRM", CP_INK_PLAIN);
+        cp_canvas_write(canvas, 0, strlen("PRM"), at.top + 1, "PRM", CP_INK_PLAIN);
 }
 
-/* On the first row that has room, with a space after it. */
-static bool write_inside(cp_canvas *canvas, frame at, const char *word) {
+/* On the first row that has room, with a space after it. Gives that row, or 0. */
+static size_t write_inside(cp_canvas *canvas, frame at, const char *word) {
     size_t end = at.left + 1 + cp_display_width(word);
     for (size_t y = at.top + 1; end + 1 < at.right && y < at.bottom; y++)
-        if (cp_canvas_write(canvas, at.left + 1, end, y, word, CP_INK_NAME)) {
+        if (cp_canvas_at(canvas, at.left + 1, y) != '-' &&
+            cp_canvas_write(canvas, at.left + 1, end, y, word, CP_INK_NAME)) {
             cp_canvas_write(canvas, end, end + 1, y, " ", CP_INK_PLAIN);
-            return true;
+            return y;
         }
-    return false;
+    return 0;
+}
+
+/* In an overlap, the row that holds a box's name shows its areas between the slashes. */
+static void show_areas_through_shading(const cp_page *page, cp_canvas *canvas, frame at, size_t y) {
+    for (uint32_t k = at.shown.first; k < at.shown.end;) {
+        cp_run run = cp_run_at(page->picture, &at.shown, k);
+        shading with = shading_of(page, &at.shown, run.area);
+        for (size_t x = cp_page_x(page, k); x < cp_page_x(page, run.end); x++)
+            if ((x - page->style->margin) % 2 && cp_canvas_at(canvas, x, y) == '/')
+                cp_canvas_put(canvas, x, y, with.pattern[strlen(with.pattern) - 1], with.ink);
+        k = run.end;
+    }
 }
 
 /* A whole name that is wider than a column is written only if a row is left to show the areas. */
@@ -126,8 +145,11 @@ static void write_name(const cp_page *page, cp_canvas *canvas, const cp_box *box
     frame at = frame_of(page, box);
     const char *name = cp_box_entity(page->picture, box)->name;
     const char *label = page->style->labels[box->stay->entity];
-    if (label == name || at.bottom - at.top <= 2 || !write_inside(canvas, at, name))
-        write_inside(canvas, at, label);
+    size_t y = label != name && at.bottom - at.top > 2 ? write_inside(canvas, at, name) : 0;
+    if (!y)
+        y = write_inside(canvas, at, label);
+    if (y)
+        show_areas_through_shading(page, canvas, at, y);
 }
 
 static void draw_limit(const cp_page *page, cp_canvas *canvas, size_t y, int64_t address) {

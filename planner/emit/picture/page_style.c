@@ -31,7 +31,6 @@ static label join(const char *name, const char *ending, size_t width) {
     return joined;
 }
 
-/* Long names tend to differ at their ends. */
 static const char *ending_of(const char *name, size_t width) {
     size_t whole = cp_display_width(name), length = strlen(name);
     size_t start =
@@ -39,20 +38,61 @@ static const char *ending_of(const char *name, size_t width) {
     return length - start <= MOST_BYTES_OF_A_PART ? name + start : "";
 }
 
-/* Where the name's own ending is taken, a number stands for it. No two entities try one number. */
-static const char *shorten(cp_picture *picture, cp_names *taken, uint32_t entity, size_t width) {
-    const coreplan_system *system = picture->system;
-    const char *name = system->entities[entity].name;
-    label made = join(name, ending_of(name, width / 2 - 1), width);
-    for (int64_t number = (int64_t)entity + 1;
-         cp_names_find(&system->entity_names, made.text) != CP_NONE ||
-         cp_names_find(taken, made.text) != CP_NONE;
-         number += system->entity_count)
-        made = join(name, cp_spell_figure(number).text, width);
-    const char *kept = cp_copy_string(&picture->arena, made.text);
+typedef struct {
+    cp_picture *picture;
+    size_t width;
+    cp_names starts, shared_starts; /* of the long names, each with its '~' */
+    cp_names taken;
+} labeller;
+
+static bool is_too_long(const labeller *labels, const char *name) {
+    size_t cells = cp_display_width(name);
+    return !cells || cells > labels->width;
+}
+
+static bool has(const cp_names *names, const char *name) {
+    return cp_names_find(names, name) != CP_NONE;
+}
+
+static const char *keep(labeller *labels, cp_names *names, const char *name) {
+    const char *kept = cp_copy_string(&labels->picture->arena, name);
     if (kept)
-        cp_names_add(&picture->arena, taken, kept, entity);
+        cp_names_add(&labels->picture->arena, names, kept, 0);
     return kept;
+}
+
+static void note_start(labeller *labels, const char *name) {
+    label start = join(name, "", labels->width);
+    keep(labels, has(&labels->starts, start.text) ? &labels->shared_starts : &labels->starts,
+         start.text);
+}
+
+/* The start alone if no other name has it; else both ends; else the start and a number. No two
+ * entities try the same number. */
+static const char *shorten(labeller *labels, uint32_t entity) {
+    const coreplan_system *system = labels->picture->system;
+    const char *name = system->entities[entity].name;
+    label made = join(name, "", labels->width);
+    if (has(&labels->shared_starts, made.text))
+        made = join(name, ending_of(name, labels->width / 2 - 1), labels->width);
+    for (int64_t number = (int64_t)entity + 1;
+         has(&system->entity_names, made.text) || has(&labels->taken, made.text);
+         number += system->entity_count)
+        made = join(name, cp_spell_figure(number).text, labels->width);
+    return keep(labels, &labels->taken, made.text);
+}
+
+static const char **make_labels(cp_picture *picture, size_t width) {
+    const cp_entity *entities = picture->system->entities;
+    uint32_t count = picture->system->entity_count;
+    labeller labels = {.picture = picture, .width = width};
+    const char **made = CP_NEW(&picture->arena, const char *, count);
+    for (uint32_t e = 0; e < count; e++)
+        if (is_too_long(&labels, entities[e].name))
+            note_start(&labels, entities[e].name);
+    for (uint32_t e = 0; made && e < count; e++)
+        made[e] = is_too_long(&labels, entities[e].name) ? shorten(&labels, e) : entities[e].name;
+    return made;
 }
 
 static size_t room_for_names(const coreplan_system *system, int64_t room) {
@@ -69,18 +109,11 @@ cp_page_style cp_choose_page_style(cp_picture *picture, size_t width) {
     const coreplan_system *system = picture->system;
     size_t address = strlen(cp_spell_address(&system->machine, picture->extent.high - 1).text);
     size_t figure = cp_digits_of(cp_max(picture->extent.high - picture->extent.low, picture->end));
-    cp_page_style style = {.margin = cp_larger(LEAST_MARGIN, address + 1),
-                           .labels = CP_NEW(&picture->arena, const char *, system->entity_count)};
+    cp_page_style style = {.margin = cp_larger(LEAST_MARGIN, address + 1)};
     int64_t room = cp_max(0, (int64_t)width - (int64_t)style.margin);
     size_t roomy = (size_t)cp_min(ROOMY_COLUMN, room / cp_max(1, picture->end - picture->first));
     style.column_width = cp_larger(cp_larger(room_for_names(system, room) + BESIDE_NAME, roomy),
                                    cp_larger(address, figure) + BORDERS);
-    size_t name_room = style.column_width - BESIDE_NAME;
-    cp_names taken = {0};
-    for (uint32_t e = 0; style.labels && e < system->entity_count; e++) {
-        size_t cells = cp_display_width(system->entities[e].name);
-        style.labels[e] = cells && cells <= name_room ? system->entities[e].name
-                                                      : shorten(picture, &taken, e, name_room);
-    }
+    style.labels = make_labels(picture, style.column_width - BESIDE_NAME);
     return style;
 }

@@ -9,6 +9,7 @@ import {spellCore} from "./spelling.js";
 const GAUGE_HEIGHT = 22;
 const NARROW_COLUMN = 4; // below this, patterns would be noise
 const LONGEST_HEAD = 120;
+const FIGURE_WIDTH = String(machine.high - machine.low).length * SMALL_CHARACTER + 2;
 
 const addresses = [...depths.keys()];
 const lowestAddress = addresses[0];
@@ -34,27 +35,25 @@ function coreFrame(view, columns, span) {
 /** @param {import("./chart.js").View} view @param {import("./plan.js").Box} box */
 function drawBox(view, box) {
   const group = addShape(view.plot, "g", box.entity.kind);
-  const frame = coreFrame(view, box, box);
   standFor(group, [box.entity]);
-  addRectangle(group, "body", frame);
+  addRectangle(group, "body", coreFrame(view, box, box));
   for (const run of box.runs) {
     if (run.end > view.from && run.first < view.to &&
         (run.area === "use" || view.scale >= NARROW_COLUMN)) {
       addRectangle(group, run.area, coreFrame(view, run, box));
     }
   }
-  addRectangle(group, box.permanent ? "edge permanent" : "edge", frame);
 }
 
 /**
- * Labels lie over every box and overlap.
+ * Outlines and names lie over all the boxes, so that an overlap hides none.
  * @param {import("./chart.js").View} view @param {import("./plan.js").Box} box
  */
 function labelBox(view, box) {
   const frame = coreFrame(view, box, box);
-  if (Math.min(frame.width, frame.height) < LINE - 2) return;
   const group = addShape(view.plot, "g", "");
   standFor(group, [box.entity]);
+  addRectangle(group, box.permanent ? "edge permanent" : "edge", frame);
   addName(group, "name", frame, box.entity.name);
   const last = spellCore(box.high - 1);
   const forName = cellsOf(box.entity.name) * CHARACTER + 2;
@@ -81,7 +80,7 @@ function drawHeadAndGauge(view, step) {
   addRectangle(foot, "stripe", bar);
   addRectangle(foot, step.excess ? "limit" : "gauge",
     {...bar, y: y + GAUGE_HEIGHT - height, height});
-  if (width > String(machine.high - machine.low).length * SMALL_CHARACTER + 2) {
+  if (width > FIGURE_WIDTH) {
     addText(foot, "small middle", x + width / 2, y + GAUGE_HEIGHT + LINE - 1, String(step.spare));
   }
 }
@@ -121,7 +120,9 @@ function drawAddressAxis(view) {
   }
   addText(view.axes, "small end", x, 10, "step");
   addText(view.axes, "small end", x, view.y(view.below) + GAUGE_HEIGHT, "occupied");
-  addText(view.axes, "small end", x, view.y(view.below) + GAUGE_HEIGHT + LINE + 5, "spare");
+  if (view.scale > FIGURE_WIDTH) {
+    addText(view.axes, "small end", x, view.y(view.below) + GAUGE_HEIGHT + LINE + 5, "spare");
+  }
 }
 
 /** @param {import("./chart.js").View} view */
@@ -141,6 +142,8 @@ function drawCore(view) {
   const shown = steps.slice(Math.floor(view.from), Math.ceil(view.to));
   const visible = boxes.filter((box) => box.end > view.from && box.first < view.to &&
     coreDepth(box.high) >= view.above && coreDepth(box.low) <= view.below);
+  // The smaller of two that overlap lies on top, where it can be pointed at.
+  visible.sort((a, b) => b.entity.length - a.entity.length);
   view.plot.classList.toggle("dense", view.scale < NARROW_COLUMN);
   for (const {index} of view.scale < NARROW_COLUMN ? [] : shown) {
     const column = {first: index, end: index + 1};

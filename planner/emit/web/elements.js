@@ -76,14 +76,18 @@ function shortened(name, room) {
 export function addName(parent, classes, frame, name) {
   /** @param {number} side @param {number} other */
   const roomAlong = (side, other) => other < LINE - 2 ? 0 : Math.floor((side - 2) / CHARACTER);
+  const x = frame.x + frame.width / 2;
+  const y = frame.y + frame.height / 2;
   const cells = cellsOf(name);
   const across = roomAlong(frame.width, frame.height);
   const upwards = roomAlong(frame.height, frame.width);
+  if (cells > across && frame.height >= LINE - 2 && cells * SMALL_CHARACTER + 1 <= frame.width) {
+    addText(parent, `${classes} tight`, x, y + 3, name);
+    return;
+  }
   const isUpright = cells > across && upwards > across;
   const room = isUpright ? upwards : across;
   if (cells > room && room < 4) return;
-  const x = frame.x + frame.width / 2;
-  const y = frame.y + frame.height / 2;
   const text = addText(parent, classes, x, y + 4, cells > room ? shortened(name, room) : name);
   if (isUpright) text.setAttribute("transform", `rotate(-90 ${x} ${y})`);
 }

@@ -1,7 +1,7 @@
 /* The figures at the head of the report, and its warnings. */
 import {fieldOf, onDrum} from "./drum.js";
 import {addElement, byId} from "./elements.js";
-import {entities, machine, steps, times, transfers} from "./plan.js";
+import {conditions, entities, machine, steps, times, transfers} from "./plan.js";
 import {spellAmount, spellCount, spellLength, spellPercent, spellTime} from "./spelling.js";
 
 /** @param {string} title @param {string} figure @param {string} remark */
@@ -35,7 +35,8 @@ function addTimeTiles() {
     addTile(times.exact ? "Worst cycle" : "Worst cycle, at most", spellTime(times.worst),
       times.deadline < 0 ? "no deadline" : `deadline ${spellTime(times.deadline)}`);
   }
-  addTile("Waiting", spellTime(waiting), `${spellPercent(waiting, times.end)} of the timeline`);
+  addTile(conditions.length ? "Likeliest waiting" : "Waiting", spellTime(waiting),
+    `${spellPercent(waiting, times.end)} of the cycle`);
   addTile("Transfers", spellCount(transfers.length),
     `channel ${spellPercent(busyTime(transfers), times.end)} busy`);
 }

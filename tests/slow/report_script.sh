@@ -1,0 +1,8 @@
+#!/bin/bash
+# Lints the report's script, and checks its types.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+# A Node.js that is not Debian's does not look among Debian's modules by itself.
+export NODE_PATH=/usr/share/nodejs${NODE_PATH:+:$NODE_PATH}
+eslint --format unix --config planner/emit/web/.eslintrc.json planner/emit/web tests/emit
+tsc --project planner/emit/web
