@@ -13,7 +13,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { SIGNATURE_WITHIN = 512, PICTURE_BYTE_LIMIT = 4 << 20 };
+enum { SIGNATURE_WITHIN = 256, PICTURE_BYTE_LIMIT = 8 << 20 };
 
 typedef coreplan_status plan_writer(coreplan_context *, const coreplan_plan *, coreplan_text *);
 

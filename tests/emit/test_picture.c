@@ -226,7 +226,7 @@ static void check_inference(const subject *of) {
     for (uint32_t s = 0; s < of->plan->stay_count; s++) {
         cp_stay *stay = &of->plan->stays[s];
         stay->advance = stay->holdover = 0;
-        stay->permanent &= of->system->entities[stay->entity].resident;
+        stay->permanent = of->system->entities[stay->entity].resident;
     }
     cJSON *figures = figures_of(of);
     const cJSON *column, *name;
@@ -271,6 +271,7 @@ static void the_byte_limit_names_what_is_left(void) {
     of.options = (coreplan_picture_options){.width = 30, .byte_limit = 1};
     coreplan_text text = drawn(&of, COREPLAN_PICTURE_TEXT), svg = drawn(&of, COREPLAN_PICTURE_SVG);
     ASSERT_CONTAINS(text.data, "Steps 2 to 5 are left out");
+    ASSERT_CONTAINS(text.data, "\norders enters at step 2, from\n033233 to 034052.\n");
     ASSERT_CONTAINS(svg.data, "--steps 2-5");
     of.options.format = COREPLAN_PICTURE_JSON;
     CU_ASSERT_EQUAL(coreplan_draw(of.context, of.plan, &of.options, &text), COREPLAN_BAD_INPUT);

@@ -188,7 +188,7 @@ static void draw_box(const sheet *drawing, const cp_box *box) {
 /* Outlines and names lie over all the boxes, so that an overlap hides none. */
 static void draw_label(const sheet *drawing, const cp_box *box) {
     cp_frame whole = frame_of(drawing, box->first, box->end, box->span);
-    cp_svg_rectangle(drawing->text, box->stay->permanent ? "edge permanent" : "edge", whole);
+    cp_svg_rectangle(drawing->text, "edge", whole);
     cp_svg_name(drawing->text, "name", whole, cp_box_entity(drawing->picture, box)->name);
     draw_addresses(drawing, box, whole);
 }

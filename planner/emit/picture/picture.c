@@ -30,12 +30,25 @@ static coreplan_status choose_core(cp_picture *picture) {
     return COREPLAN_OK;
 }
 
+/* A file may give a resident several stays. It is in core once, so only the first holds columns. */
+static coreplan_status copy_stays(cp_picture *picture) {
+    bool *is_held = CP_NEW(&picture->arena, bool, picture->system->entity_count);
+    picture->stays = CP_COPY(&picture->arena, picture->plan->stays, picture->plan->stay_count);
+    if (!is_held || !picture->stays)
+        return COREPLAN_NO_MEMORY;
+    for (uint32_t s = 0; s < picture->plan->stay_count; s++) {
+        cp_stay *stay = &picture->stays[s];
+        if (stay->permanent && is_held[stay->entity])
+            *stay = (cp_stay){.entity = stay->entity, .address = stay->address, .idle = true};
+        is_held[stay->entity] |= stay->permanent;
+    }
+    return COREPLAN_OK;
+}
+
 static coreplan_status draw(cp_picture *picture, coreplan_text *text) {
     CP_TRY(choose_steps(picture));
     CP_TRY(choose_core(picture));
-    picture->stays = CP_COPY(&picture->arena, picture->plan->stays, picture->plan->stay_count);
-    if (!picture->stays)
-        return COREPLAN_NO_MEMORY;
+    CP_TRY(copy_stays(picture));
     CP_TRY(cp_infer_areas(picture));
     CP_TRY(cp_make_boxes(picture));
     switch (picture->options.format) {

@@ -7,9 +7,9 @@
 enum {
     EMPTY_SHARE = 6, /* a stretch with no box takes at most a sixth of the nominal height */
     NOMINAL_PIXELS = 520,
-    PIXELS_FOR_A_NAME = 13,
+    PIXELS_FOR_A_NAME = 15,
     PIXELS_TO_BE_SEEN = 3,
-    MOST_PIXELS_WITH_NAMES = 6000
+    MOST_PIXELS_WITH_NAMES = 20000
 };
 
 static int by_address(const void *left, const void *right) {

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { LEAST_WIDTH = 900, LEAST_CELLS_OF_A_NAME = 3, BASELINE_BELOW_MIDDLE = 4 };
+enum { LEAST_WIDTH = 900, LEAST_CELLS_OF_A_NAME = 3, BASELINE_BELOW_MIDDLE = 3 };
 
 void cp_text_patterns(coreplan_text *text) {
     static const char patterns[] = {

@@ -14,7 +14,7 @@ typedef struct {
     cp_page_style style;
     cp_column column;
     uint32_t *slots;    /* for each box of the picture, its place among its page's */
-    uint32_t *keyed_on; /* for each entity, the end of the last page that gave its whole name */
+    uint32_t *keyed_on; /* for each entity, the end of the last page that showed it, or 0 */
 } text_picture;
 
 /* Breaks at spaces, or inside a word that is wider than the page. */
@@ -142,6 +142,24 @@ static void add_page(text_picture *drawing, cp_page *page) {
     add_key(drawing, page);
 }
 
+/* So that no entity is lost, those on no page so far are listed with their first box. */
+static void add_what_is_left(text_picture *drawing, uint32_t first) {
+    const cp_picture *picture = drawing->picture;
+    const cp_machine *machine = &picture->system->machine;
+    cp_text_add(drawing->text, "\n");
+    add_paragraph(drawing, CP_STEPS_LEFT_OUT, first + 1, picture->end, first + 1, picture->end);
+    for (const cp_box *box = picture->boxes; box < picture->boxes + picture->box_count; box++) {
+        uint32_t *named = &drawing->keyed_on[box->stay->entity];
+        if (*named || !cp_is_in_view(picture, box))
+            continue;
+        *named = picture->end;
+        add_paragraph(drawing, "%s enters at step %u, from %s to %s.",
+                      cp_box_entity(picture, box)->name, box->first + 1,
+                      cp_spell_address(machine, box->span.low).text,
+                      cp_spell_address(machine, box->span.high - 1).text);
+    }
+}
+
 static void add_pages(text_picture *drawing) {
     const cp_picture *picture = drawing->picture;
     size_t start = drawing->text->length, limit = picture->options.byte_limit;
@@ -149,8 +167,7 @@ static void add_pages(text_picture *drawing) {
     int64_t page_columns = cp_max(1, room / (int64_t)drawing->style.column_width);
     for (uint32_t k = picture->first; k < picture->end && !drawing->text->failed;) {
         if (limit && drawing->text->length - start > limit) {
-            cp_text_add(drawing->text, "\n");
-            add_paragraph(drawing, CP_STEPS_LEFT_OUT, k + 1, picture->end, k + 1, picture->end);
+            add_what_is_left(drawing, k);
             return;
         }
         cp_arena arena = cp_arena_for(picture->context);

@@ -8,19 +8,21 @@ import {spellCore} from "./spelling.js";
 
 const GAUGE_HEIGHT = 22;
 const NARROW_COLUMN = 4; // below this, patterns would be noise
+const HEIGHT_TO_SCALE = 520;
+const TALLEST_AT_FIRST = 2500; // with more, the first view is to scale, to show all of core
 const LONGEST_HEAD = 120;
-const FIGURE_WIDTH = String(machine.high - machine.low).length * SMALL_CHARACTER + 2;
+const FIGURE_WIDTH = Math.max(4, String(machine.high - machine.low).length) * SMALL_CHARACTER + 2;
 
 const addresses = [...depths.keys()];
 const lowestAddress = addresses[0];
 const highestAddress = addresses[addresses.length - 1];
 const wholeCycle = {first: 0, end: steps.length};
-const coreLook = {toScale: false, stretch: 1};
+const coreLook = {toScale: Number(depths.get(highestAddress)) > TALLEST_AT_FIRST, stretch: 1};
 
 /** @param {number} address One at which a box or core starts or ends. */
 function coreDepth(address) {
   const share = (address - lowestAddress) / (highestAddress - lowestAddress);
-  const depth = coreLook.toScale ? share * Number(depths.get(highestAddress)) : depths.get(address);
+  const depth = coreLook.toScale ? share * HEIGHT_TO_SCALE : depths.get(address);
   return Number(depth) * coreLook.stretch;
 }
 
@@ -53,7 +55,7 @@ function labelBox(view, box) {
   const frame = coreFrame(view, box, box);
   const group = addShape(view.plot, "g", "");
   standFor(group, [box.entity]);
-  addRectangle(group, box.permanent ? "edge permanent" : "edge", frame);
+  addRectangle(group, "edge", frame);
   addName(group, "name", frame, box.entity.name);
   const last = spellCore(box.high - 1);
   const forName = cellsOf(box.entity.name) * CHARACTER + 2;
@@ -166,6 +168,7 @@ function offerHeights(chart) {
   };
   byId("shorter").addEventListener("click", () => stretch(1 / Math.SQRT2));
   byId("taller").addEventListener("click", () => stretch(Math.SQRT2));
+  byId("to-scale").toggleAttribute("checked", coreLook.toScale);
   byId("to-scale").addEventListener("change", () => {
     coreLook.toScale = byId("to-scale").matches(":checked");
     chart.redraw();
@@ -184,7 +187,7 @@ export function showCore() {
   const chart = new Chart("core", {
     units: steps.length,
     leastWidth: steps.length * 0.7,
-    startWidth: steps.length * (steps.length > 64 ? 24 : 12),
+    startWidth: steps.length * (steps.length > 64 ? FIGURE_WIDTH + 5 : 12),
     mostWidth: steps.length * 240,
     margin: {
       left: Math.max(spellCore(highestAddress).length, 7) * CHARACTER + 12,

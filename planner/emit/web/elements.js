@@ -58,13 +58,14 @@ export function cellsOf(words) {
 }
 
 /**
- * Keeps both ends, since long names tend to differ late.
+ * Keeps the end too where it has digits, since numbered names differ only there.
  * @param {string} name @param {number} room
  */
 function shortened(name, room) {
   const characters = [...name];
   const kept = Math.floor((room - 1) * characters.length / cellsOf(name));
-  const ending = kept > 6 ? Math.floor(kept / 2) : 0;
+  const isNumbered = /\d/.test(name.slice(-kept)) && !name.includes(" ");
+  const ending = isNumbered ? Math.floor(kept * 2 / 3) : 0;
   return [...characters.slice(0, kept - ending), "\u2026",
     ...characters.slice(characters.length - ending)].join("");
 }
@@ -88,7 +89,7 @@ export function addName(parent, classes, frame, name) {
   const isUpright = cells > across && upwards > across;
   const room = isUpright ? upwards : across;
   if (cells > room && room < 4) return;
-  const text = addText(parent, classes, x, y + 4, cells > room ? shortened(name, room) : name);
+  const text = addText(parent, classes, x, y + 3.5, cells > room ? shortened(name, room) : name);
   if (isUpright) text.setAttribute("transform", `rotate(-90 ${x} ${y})`);
 }
 
