@@ -42,6 +42,14 @@ static coreplan_status attempt(allocation *state) {
     return status == COREPLAN_UNDECIDED ? COREPLAN_NO : status;
 }
 
+/* A very large system can afford only a few attempts, so there the excess guides the cut. */
+static int64_t hurried_cut(const allocation *state) {
+    if (state->fit.spent > state->budget->total)
+        return state->space / 4;
+    int64_t excess = cp_max(state->fit.height - state->fit.capacity, 0);
+    return state->fit.spent > state->budget->total / 4 ? 2 * cp_min(excess, state->space / 16) : 0;
+}
+
 /* Steps 2 and 3. Each cut in the available space is larger than the last, so attempts are few. */
 static coreplan_status fit_communication(allocation *state) {
     int64_t cut = state->space / 128 + 1;
@@ -52,9 +60,9 @@ static coreplan_status fit_communication(allocation *state) {
         coreplan_status status = first || removed ? attempt(state) : COREPLAN_NO;
         if (status != COREPLAN_NO || state->space == 0)
             return status;
-        state->space = cp_max(cp_min(state->space, cp_longest_load(&state->reservation)) - cut, 0);
-        cut += state->fit.spent > state->budget->total / 4 ? 2 * cut : cut / 4 + 1;
-        cut = cp_min(cut, state->system->machine.core_length);
+        int64_t space = cp_min(state->space, cp_longest_load(&state->reservation));
+        state->space = cp_max(space - cp_max(cut, hurried_cut(state)), 0);
+        cut = cp_min(cut + cut / 4 + 1, space);
     }
     return COREPLAN_NO;
 }
@@ -106,10 +114,11 @@ static coreplan_status allocate(allocation *state, coreplan_method method, corep
     bool bare_by_lists;
     CP_TRY(cp_fit_in_core(state->context, &state->reservation, effort, &state->orders,
                           state->layout, &bare_by_lists));
-    state->fit = (cp_fit){.capacity = state->system->machine.core_length,
-                          .lists_work = state->budget->attempt,
-                          .tuned_work = method == COREPLAN_METHOD_AUTO ? state->budget->attempt : 0,
-                          .loosely = true};
+    state->fit =
+        (cp_fit){.capacity = state->system->machine.core_length,
+                 .lists_work = state->budget->attempt,
+                 .tuned_work = method == COREPLAN_METHOD_AUTO ? 4 * state->budget->attempt : 0,
+                 .loosely = true};
     coreplan_status status = set_areas(state);
     if (status == COREPLAN_NO && !bare_by_lists && method == COREPLAN_METHOD_EARNEST)
         cp_report(state->context, COREPLAN_NOTE, NULL,

@@ -17,37 +17,12 @@ bool cp_shares(const cp_reservation *reservation, uint32_t entity) {
            gap->advance <= system->uses[gap->next].step;
 }
 
-/* A column is as long as the longest alternative of each exclusive list. */
-static void hold_share(cp_reservation *reservation, uint32_t guard, uint32_t column,
-                       int64_t change) {
-    uint32_t own = 0;
-    int64_t longest_rival = 0;
-    for (uint32_t s = reservation->first_share[column]; s; s = reservation->shares[s].next) {
-        const cp_share *share = &reservation->shares[s];
-        if (share->condition == guard)
-            own = s;
-        else if (cp_conditions_exclude(reservation->system, guard, share->condition))
-            longest_rival = cp_max(longest_rival, share->length);
-    }
-    if (!own) {
-        own = reservation->share_count + 1;
-        if (!CP_RESERVE(reservation->arena, reservation->shares, (size_t)own + 1))
-            return;
-        reservation->shares[own] = (cp_share){0, guard, reservation->first_share[column]};
-        reservation->first_share[column] = reservation->share_count = own;
-    }
-    int64_t *length = &reservation->shares[own].length;
-    reservation->load[column] +=
-        cp_max(*length + change, longest_rival) - cp_max(*length, longest_rival);
-    *length += change;
-}
-
 static void hold_run(cp_reservation *reservation, uint32_t entity, uint32_t first, uint32_t end,
                      int64_t change) {
     int64_t *load = reservation->load;
     if (cp_shares(reservation, entity))
-        for (uint32_t column = first; column < end; column++)
-            hold_share(reservation, reservation->system->entities[entity].guard, column, change);
+        cp_overlay_add(&reservation->overlay, reservation->system->entities[entity].guard, first,
+                       end, change, load);
     else
         for (uint32_t column = first; column < end; column++)
             load[column] += change;
@@ -174,7 +149,7 @@ coreplan_status cp_reservation_new(cp_arena *arena, const coreplan_system *syste
                                     .gaps = CP_NEW(arena, cp_gap, system->use_count),
                                     .load = CP_NEW(arena, int64_t, system->step_count),
                                     .rivalled = CP_NEW(arena, bool, system->condition_count),
-                                    .first_share = CP_NEW(arena, uint32_t, system->step_count),
+                                    .overlay = cp_overlay_new(arena, system),
                                     .predecessor = CP_NEW(arena, uint32_t, system->entity_count),
                                     .successor = CP_NEW(arena, uint32_t, system->entity_count)};
     if (arena->failed)

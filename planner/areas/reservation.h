@@ -4,6 +4,7 @@
 #define PLANNER_AREAS_RESERVATION_H
 
 #include "model/plan.h"
+#include "planner/areas/overlay.h"
 
 /* The columns between one use of an entity and its next, round the cycle's end if need be. Either
  * a communication area holds them all, or a holdover area the first and an advance area the last.
@@ -16,21 +17,13 @@ typedef struct cp_gap {
     bool pinned; /* kept so that a group stays normal */
 } cp_gap;
 
-/* What the entities that one condition guards hold in one column. */
-typedef struct cp_share {
-    int64_t length;
-    uint32_t condition;
-    uint32_t next; /* the column's next share; 0 ends them */
-} cp_share;
-
 typedef struct cp_reservation {
     const coreplan_system *system;
     cp_arena *arena; /* once it has failed, the loads may be wrong */
     cp_gap *gaps;    /* for each use; meaningless for an idle one, or a resident's */
     int64_t *load;
-    bool *rivalled;   /* for each condition: it guards entities, and so does one that it excludes */
-    cp_share *shares; /* from 1 */
-    uint32_t *first_share, share_count;
+    bool *rivalled; /* for each condition: it guards entities, and so does one that it excludes */
+    cp_overlay overlay;
     /* For each member of a group that is being kept normal, its neighbours in the normal order;
      * otherwise CP_NONE. */
     uint32_t *predecessor, *successor;
