@@ -2,6 +2,7 @@
 #include "planner/diff/changes.h"
 
 #include "base/numbers.h"
+#include "model/uses.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -27,21 +28,13 @@ static int by_entity_and_address(const void *left, const void *right) {
                                   : cp_order(a->address, b->address);
 }
 
-static uint32_t find_use(const coreplan_system *system, uint32_t step, uint32_t entity) {
-    const cp_step *in = &system->steps[step];
-    for (uint32_t u = in->first_use; u < in->first_use + in->use_count; u++)
-        if (system->uses[u].entity == entity)
-            return u;
-    return CP_NONE;
-}
-
 static void place_uses(const addresses *side) {
     for (uint32_t u = 0; u < side->system->use_count; u++)
         side->of_use[u] = CP_UNSET;
     for (uint32_t s = 0; s < side->plan->stay_count; s++) {
         const cp_stay *stay = &side->plan->stays[s];
         for (uint32_t i = 0; i < stay->step_count; i++) {
-            uint32_t use = find_use(side->system, stay->steps[i], stay->entity);
+            uint32_t use = cp_find_use(side->system, stay->steps[i], stay->entity);
             if (use != CP_NONE)
                 side->of_use[use] = stay->address;
         }
@@ -81,7 +74,7 @@ static bool has_use_moved(const comparison *run, uint32_t index) {
     uint32_t entity = run->old_entity[use->entity], step = run->changes->old_step[use->step];
     if (entity == CP_NONE)
         return false;
-    uint32_t old = step == CP_NONE ? CP_NONE : find_use(run->before.system, step, entity);
+    uint32_t old = step == CP_NONE ? CP_NONE : cp_find_use(run->before.system, step, entity);
     if (old != CP_NONE)
         return run->before.of_use[old] != run->after.of_use[index];
     cp_values had = run->before.of_entity[entity];

@@ -3,6 +3,7 @@
 #include "planner/verify/proof.h"
 
 #include "base/numbers.h"
+#include "model/uses.h"
 
 #include <stdlib.h>
 
@@ -101,18 +102,15 @@ static void prove_entity(cp_proof *proof, uint32_t index) {
 }
 
 static void place_stay(cp_proof *proof, const cp_stay *stay) {
-    const coreplan_system *system = proof->system;
     uint32_t home = cp_find_home(proof, stay->entity, stay->address);
     for (uint32_t i = 0; i < stay->step_count; i++) {
-        const cp_step *step = &system->steps[stay->steps[i]];
-        for (uint32_t u = step->first_use; u < step->first_use + step->use_count; u++) {
-            if (system->uses[u].entity != stay->entity)
-                continue;
-            if (proof->use_home[u] != CP_NONE && proof->use_home[u] != home)
-                CP_FAULT(proof, "%s has two addresses in step %u", cp_name_of(proof, stay->entity),
-                         stay->steps[i] + 1);
-            proof->use_home[u] = home;
-        }
+        uint32_t use = cp_find_use(proof->system, stay->steps[i], stay->entity);
+        if (use == CP_NONE)
+            continue;
+        if (proof->use_home[use] != CP_NONE && proof->use_home[use] != home)
+            CP_FAULT(proof, "%s has two addresses in step %u", cp_name_of(proof, stay->entity),
+                     stay->steps[i] + 1);
+        proof->use_home[use] = home;
     }
 }
 
