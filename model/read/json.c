@@ -6,6 +6,7 @@
 #include "model/read/decode.h"
 
 #include <errno.h>
+#include <locale.h>
 #include <string.h>
 
 typedef struct {
@@ -233,6 +234,21 @@ static coreplan_status refuse_syntax(cp_document *document, const char *fault) {
                   excerpt_of(scan.token, scan.token_end).text);
 }
 
+/* cJSON reads numbers by the locale, which may have a decimal comma. */
+static coreplan_status build_tree(cp_document *document) {
+    const char *fault = NULL;
+    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0), before = uselocale(plain);
+    errno = 0;
+    document->root =
+        cJSON_ParseWithLengthOpts(document->text.data, document->text.length + 1, &fault, true);
+    bool out_of_memory = errno == ENOMEM;
+    uselocale(before);
+    freelocale(plain);
+    if (document->root)
+        return COREPLAN_OK;
+    return out_of_memory ? COREPLAN_NO_MEMORY : refuse_syntax(document, fault);
+}
+
 /* The text has passed the survey, so scanning cannot fail. */
 static void skip_to_value(scanner *scan) {
     do
@@ -267,12 +283,7 @@ coreplan_status cp_json_parse(coreplan_context *context, const char *name, corep
     *decoded = (coreplan_text){0};
     survey state = {.tallies.list = tallies};
     CP_TRY(survey_text(document, &state));
-    const char *fault = NULL;
-    errno = 0;
-    document->root =
-        cJSON_ParseWithLengthOpts(document->text.data, document->text.length + 1, &fault, true);
-    if (!document->root)
-        return errno == ENOMEM ? COREPLAN_NO_MEMORY : refuse_syntax(document, fault);
+    CP_TRY(build_tree(document));
     document->origins = CP_NEW(&document->arena, cp_origin, state.values);
     if (!document->origins)
         return COREPLAN_NO_MEMORY;

@@ -256,13 +256,13 @@ const char *cp_node_name(cp_document *document, const cJSON *node, cp_arena *are
 }
 
 static uint32_t look_up(cp_document *document, const cJSON *node, const char *name,
-                        const cp_names *names, const char *what) {
+                        const cp_names *names, const cp_names *likely, const char *what) {
     uint32_t index = cp_names_find(names, name);
     if (index != CP_NONE)
         return index;
     bool shown = cp_error_count(document->context) < CP_DIAGNOSTIC_LIMIT;
     bool has_comma = document->is_xml && strchr(name, ',');
-    const char *nearest = shown && !has_comma ? cp_names_nearest(names, name) : NULL;
+    const char *nearest = shown && !has_comma ? cp_names_nearest(likely, name) : NULL;
     if (nearest)
         cp_node_error(document, node, "there is no %s \"%s\"; did you mean \"%s\"?", what,
                       cp_shorten(name).text, nearest);
@@ -272,16 +272,21 @@ static uint32_t look_up(cp_document *document, const cJSON *node, const char *na
     return CP_NONE;
 }
 
-uint32_t cp_node_reference(cp_document *document, const cJSON *node, const cp_names *names,
-                           const char *what) {
+uint32_t cp_node_likely_reference(cp_document *document, const cJSON *node, const cp_names *names,
+                                  const cp_names *likely, const char *what) {
     const char *text = cp_node_string(document, node);
     name_buffer buffer;
-    return text ? look_up(document, node, trimmed(text, &buffer), names, what) : CP_NONE;
+    return text ? look_up(document, node, trimmed(text, &buffer), names, likely, what) : CP_NONE;
+}
+
+uint32_t cp_node_reference(cp_document *document, const cJSON *node, const cp_names *names,
+                           const char *what) {
+    return cp_node_likely_reference(document, node, names, names, what);
 }
 
 cp_references cp_references_open(cp_document *document, const cJSON *node, const cp_names *names,
                                  const char *what) {
-    cp_references references = {document, names, what, node, NULL, ""};
+    cp_references references = {document, names, what, node, NULL, "", names};
     if (cJSON_IsArray(node))
         references.next = node->child;
     else if (cJSON_IsString(node))
@@ -305,8 +310,8 @@ static const char *skip_while_space_is(bool space, const char *text) {
 uint32_t cp_references_next(cp_references *references) {
     uint32_t index = CP_NONE;
     for (; index == CP_NONE && references->next; references->next = references->next->next)
-        index = cp_node_reference(references->document, references->next, references->names,
-                                  references->what);
+        index = cp_node_likely_reference(references->document, references->next, references->names,
+                                         references->likely, references->what);
     while (index == CP_NONE) {
         const char *start = skip_while_space_is(true, references->rest);
         if (!*start)
@@ -315,7 +320,7 @@ uint32_t cp_references_next(cp_references *references) {
         name_buffer buffer;
         index = look_up(references->document, references->node,
                         copy_span(start, references->rest, &buffer), references->names,
-                        references->what);
+                        references->likely, references->what);
     }
     return index;
 }

@@ -67,6 +67,7 @@ typedef struct cp_references {
     const char *what; /* such as "table" */
     const cJSON *node, *next;
     const char *rest;
+    const cp_names *likely; /* those to suggest for a wrong name; at first, all of them */
 } cp_references;
 
 cp_references cp_references_open(cp_document *document, const cJSON *node, const cp_names *names,
@@ -78,6 +79,10 @@ uint32_t cp_references_next(cp_references *references);
 /* The index of a single name, or CP_NONE. */
 uint32_t cp_node_reference(cp_document *document, const cJSON *node, const cp_names *names,
                            const char *what);
+
+/* The same, but suggests only the `likely` names. */
+uint32_t cp_node_likely_reference(cp_document *document, const cJSON *node, const cp_names *names,
+                                  const cp_names *likely, const char *what);
 
 /* Ends a message with the nearest of `choices`, or with all of them if none is near. */
 void cp_text_suggest(coreplan_text *text, const char *wrong, const char *const *choices);

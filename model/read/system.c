@@ -27,8 +27,9 @@ const cp_tally cp_system_tallies[] = {
 typedef struct {
     cp_document *document;
     coreplan_system *system;
-    const char *file;  /* the system's copy of the document's name */
-    bool *kind_unread; /* for each entity: its kind was faulty, so its first use decides */
+    const char *file;    /* the system's copy of the document's name */
+    bool *kind_unread;   /* for each entity: its kind was faulty, so its first use decides */
+    cp_names by_kind[2]; /* to suggest a table for a table, and a program for a program */
 } reader;
 
 static cp_place place_of(const reader *read, const cJSON *node) {
@@ -144,7 +145,7 @@ static void read_entity_behaviour(const reader *read, const cp_record *record, c
         *entity = stated;
 }
 
-static coreplan_status read_entity(const reader *read, const cJSON *node) {
+static coreplan_status read_entity(reader *read, const cJSON *node) {
     static const char *const keys[] = {"name",    "kind",   "length",   "align",       "at",
                                        "drum_at", "weight", "resident", "relocatable", "temporary",
                                        "when",    "io",     "period",   "items",       NULL};
@@ -162,6 +163,7 @@ static coreplan_status read_entity(const reader *read, const cJSON *node) {
     read_entity_options(read, &record, entity);
     read_entity_behaviour(read, &record, entity);
     cp_names_add(&system->arena, &system->entity_names, entity->name, index);
+    cp_names_add(&read->document->arena, &read->by_kind[entity->kind], entity->name, index);
     return read_items(read, cp_optional(&record, "items"), entity);
 }
 
@@ -179,7 +181,8 @@ static coreplan_status read_entities(reader *read, const cJSON *list) {
 
 static uint32_t read_program_name(const reader *read, const cJSON *node) {
     coreplan_system *system = read->system;
-    uint32_t program = cp_node_reference(read->document, node, &system->entity_names, "program");
+    uint32_t program = cp_node_likely_reference(read->document, node, &system->entity_names,
+                                                &read->by_kind[CP_PROGRAM], "program");
     if (program != CP_NONE && read->kind_unread[program])
         system->entities[program].kind = CP_PROGRAM;
     return program;
@@ -216,6 +219,7 @@ static coreplan_status read_step(const reader *read, const cJSON *node) {
         cp_references tables =
             cp_references_open(read->document, cp_optional(&record, cp_access_key(access)),
                                &system->entity_names, "table");
+        tables.likely = &read->by_kind[CP_TABLE];
         for (uint32_t table; (table = cp_references_next(&tables)) != CP_NONE;)
             CP_TRY(add_use(read, node, table, access));
     }
@@ -343,7 +347,9 @@ static void take_machine(const reader *read, const cJSON *node) {
 }
 
 static reader reader_for(cp_document *document, coreplan_system *system) {
-    return (reader){document, system, cp_copy_string(&system->arena, document->name), NULL};
+    return (reader){.document = document,
+                    .system = system,
+                    .file = cp_copy_string(&system->arena, document->name)};
 }
 
 coreplan_status cp_read_machine_file(cp_document *document, coreplan_system *system) {

@@ -1,4 +1,4 @@
-/* Systems. The seeds decide whether a run explores JSON, XML or Amalthea. */
+/* Systems. The seeds decide whether a run explores JSON or XML. */
 #include "tests/fuzz/harness.h"
 
 coreplan_status fuzz(coreplan_context *context, const uint8_t *bytes, size_t length) {

@@ -43,7 +43,9 @@ coreplan_system *fuzz_system(coreplan_context *context, const char *path) {
 void fuzz_round_trip(coreplan_context *context, const coreplan_system *system) {
     coreplan_text wanted = {0};
     coreplan_system_write(context, system, COREPLAN_SYNTAX_JSON, &wanted);
-    for (coreplan_syntax form = COREPLAN_SYNTAX_JSON; form <= COREPLAN_SYNTAX_XML; form++) {
+    /* A few lines of Amalthea can give a cycle so long that this would stall the search. */
+    for (coreplan_syntax form = COREPLAN_SYNTAX_JSON;
+         form <= COREPLAN_SYNTAX_XML && wanted.length < 1 << 16; form++) {
         coreplan_text written = {0}, again = {0};
         coreplan_system *copy;
         coreplan_system_write(context, system, form, &written);
