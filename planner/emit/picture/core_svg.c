@@ -190,7 +190,8 @@ static void draw_label(const sheet *drawing, const cp_box *box) {
     cp_frame whole = frame_of(drawing, box->first, box->end, box->span);
     cp_svg_rectangle(drawing->text, "edge", whole);
     cp_svg_name(drawing->text, "name", whole, cp_box_entity(drawing->picture, box)->name);
-    draw_addresses(drawing, box, whole);
+    if (!cp_may_share(drawing->picture->system, box->stay->entity))
+        draw_addresses(drawing, box, whole);
 }
 
 static void for_each_box(const sheet *drawing, void (*draw)(const sheet *, const cp_box *)) {

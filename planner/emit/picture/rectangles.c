@@ -10,7 +10,8 @@
 #include <string.h>
 
 enum {
-    TEXT_ROWS = 30,
+    LEAST_TEXT_ROWS = 30,
+    MOST_TEXT_ROWS = 60,
     LEAST_TEXT_COLUMNS = 16,
     MOST_TEXT_COLUMNS = 4096,
     SHEET_WIDTH = 1200,
@@ -169,7 +170,8 @@ static void draw_text(coreplan_context *context, packing *drawn,
         return;
     int64_t margin = (int64_t)margin_cells(drawn);
     int64_t width = cp_min(options->width ? options->width : CP_PAGE_WIDTH, MOST_TEXT_COLUMNS);
-    drawn->plot = (cp_frame){margin, 1, cp_max(width - margin - 1, LEAST_TEXT_COLUMNS), TEXT_ROWS};
+    int64_t rows = cp_max(LEAST_TEXT_ROWS, cp_min((int64_t)drawn->count / 2, MOST_TEXT_ROWS));
+    drawn->plot = (cp_frame){margin, 1, cp_max(width - margin - 1, LEAST_TEXT_COLUMNS), rows};
     cp_arena arena = cp_arena_for(context);
     cp_canvas canvas = {.arena = &arena, .width = (size_t)(margin + drawn->plot.width + 1)};
     write_axes(drawn, &canvas);

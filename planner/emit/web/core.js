@@ -47,6 +47,12 @@ function drawBox(view, box) {
   }
 }
 
+/** @param {import("./chart.js").View} view @param {import("./plan.js").Box} box */
+function isShared(view, box) {
+  return steps.slice(Math.max(box.first, view.from), Math.min(box.end, view.to + 1))
+    .some((step) => step.overlaps.some((span) => span.low < box.high && box.low < span.high));
+}
+
 /**
  * Outlines and names lie over all the boxes, so that an overlap hides none.
  * @param {import("./chart.js").View} view @param {import("./plan.js").Box} box
@@ -55,12 +61,12 @@ function labelBox(view, box) {
   const frame = coreFrame(view, box, box);
   const group = addShape(view.plot, "g", "");
   standFor(group, [box.entity]);
-  addRectangle(group, "edge", frame);
+  addRectangle(group, frame.height < 3 ? "edge thin" : "edge", frame);
   addName(group, "name", frame, box.entity.name);
   const last = spellCore(box.high - 1);
   const forName = cellsOf(box.entity.name) * CHARACTER + 2;
   const needed = Math.max(last.length * SMALL_CHARACTER + 6, forName);
-  if (frame.height < 3 * LINE || frame.width < needed) return;
+  if (frame.height < 3 * LINE || frame.width < needed || isShared(view, box)) return;
   addText(group, "address", frame.x + 4, view.y(coreDepth(box.low)) + 10, spellCore(box.low));
   addText(group, "address end", frame.x + frame.width - 4, view.y(coreDepth(box.high)) - 3, last);
 }
@@ -184,6 +190,8 @@ export function showCore() {
     ...machine.excess ? [["table", "excess", "excess"]] : [],
   ]);
   const longestName = steps.reduce((most, step) => Math.max(most, cellsOf(step.program.name)), 0);
+  const roomInWindow = (window.innerHeight - 260) / coreDepth(highestAddress);
+  coreLook.stretch = clamp(roomInWindow, 0.75, 1); // any less, and the lowest boxes lose their names
   const chart = new Chart("core", {
     units: steps.length,
     leastWidth: steps.length * 0.7,
@@ -198,6 +206,8 @@ export function showCore() {
     draw: drawCore,
   });
   offerHeights(chart);
+  const overfull = steps.find((step) => step.excess);
+  if (overfull) chart.reveal(overfull.index, coreDepth(highestAddress));
   return ({boxes: [box]}) => {
     const use = box && (box.runs.find((run) => run.area === "use") || box);
     if (use) chart.reveal(use.first, coreDepth(box.low));
