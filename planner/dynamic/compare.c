@@ -3,6 +3,7 @@
 #include "planner/dynamic/comparison.h"
 
 #include "base/numbers.h"
+#include "model/limits.h"
 #include "model/read/values.h"
 #include "planner/areas/areas.h"
 #include "planner/drum/drum.h"
@@ -13,7 +14,7 @@ static const cp_manager *const managers[CP_ALLOCATORS] = {&cp_rice_manager, &cp_
 
 typedef struct {
     cp_need need;
-    int64_t least_core;
+    int64_t step_units, least_core; /* for the fullest step; and with what is set aside */
     cp_steady_state in_least_core, variants[2]; /* on demand, and ahead */
     coreplan_status status;
 } entrant;
@@ -120,7 +121,9 @@ static bool fits(const contest *run, const entrant *self) {
 static coreplan_status compete(const contest *run, const cp_manager *manager, entrant *self) {
     const cp_workload *workload = &run->workload;
     cp_setup setup = {.workload = workload, .manager = manager, .domain = self->need.fullest};
-    CP_TRY(cp_replay_briefly(run->context, setup, run->options.effort, &self->in_least_core));
+    self->in_least_core.result = CP_REPLAY_NO_ROOM;
+    if (self->least_core <= CP_NUMBER_LIMIT)
+        CP_TRY(cp_replay_briefly(run->context, setup, run->options.effort, &self->in_least_core));
     if (!fits(run, self))
         return COREPLAN_OK;
     int64_t spare = workload->system->machine.core_length - workload->set_aside;
@@ -150,7 +153,7 @@ static void explain(const contest *run, const entrant *self, coreplan_text *text
         return;
     }
     cp_text_format(text, "needs %s %s with its headers and padding",
-                   cp_spell_count(self->need.fullest * run->workload.grain).text, unit);
+                   cp_spell_count(self->step_units).text, unit);
     if (run->workload.set_aside)
         cp_text_format(text, ", beside %s set aside for residents and hand addresses",
                        cp_spell_count(run->workload.set_aside).text);
@@ -200,9 +203,11 @@ static coreplan_status replay_all(contest *run) {
     for (size_t a = 0; a < CP_ALLOCATORS; a++) {
         entrant *self = &run->entrants[a];
         CP_TRY(cp_find_need(&run->scratch, workload, managers[a], &self->need));
-        __int128 least = workload->set_aside + (__int128)self->need.fullest * workload->grain;
-        self->least_core =
-            cp_max(least < INT64_MAX ? (int64_t)least : INT64_MAX, workload->hand_end);
+        self->step_units = self->need.fullest < CP_SUM_LIMIT / workload->grain
+                               ? self->need.fullest * workload->grain
+                               : CP_SUM_LIMIT - 1;
+        self->least_core = cp_max(cp_min(workload->set_aside, CP_SUM_LIMIT) + self->step_units,
+                                  workload->hand_end);
     }
     cp_parallel(run->context, CP_ALLOCATORS, run_entrant, run);
     for (size_t a = 0; a < CP_ALLOCATORS; a++)

@@ -77,6 +77,14 @@ static void add_space_rows(const coreplan_strategy *strategy, coreplan_text *row
     }
 }
 
+static void add_table(cp_table table, void (*add_rows)(const coreplan_strategy *, coreplan_text *),
+                      const coreplan_comparison *comparison, coreplan_text *text) {
+    for (size_t s = 0; s < CP_STRATEGIES; s++)
+        add_rows(&comparison->strategies[s], &table.rows);
+    cp_table_close(&table, text);
+    cp_text_add(text, "\n");
+}
+
 static void add_reasons(const coreplan_strategy *strategy, coreplan_text *text) {
     if (strategy->reason) {
         cp_text_format(text, "No figures for %s: ", strategy->name);
@@ -98,18 +106,14 @@ static void write_text(coreplan_context *context, const coreplan_comparison *com
     }
     cp_text_format(text, "one cycle in a core of %s %s. Amounts are in %s.\n\n",
                    cp_spell_count(system->machine.core_length).text, unit, unit);
-    cp_table times = cp_table_open(
-        context, "lrrrrrr", "strategy\tmean cycle\tworst\ttransfers\tto drum\tfrom drum\tcopied");
-    cp_table space =
-        cp_table_open(context, "lrrrl", "strategy\toverhead\tfragmentation\tleast core\tpolicy");
-    for (size_t s = 0; s < CP_STRATEGIES; s++) {
-        add_time_rows(&comparison->strategies[s], &times.rows);
-        add_space_rows(&comparison->strategies[s], &space.rows);
-    }
-    cp_table_close(&times, text);
-    cp_text_add(text, "\n");
-    cp_table_close(&space, text);
-    cp_text_add(text, "\n");
+    if (coreplan_comparison_fastest(comparison))
+        add_table(
+            cp_table_open(context, "lrrrrrr",
+                          "strategy\tmean cycle\tworst\ttransfers\tto drum\tfrom drum\tcopied"),
+            add_time_rows, comparison, text);
+    add_table(
+        cp_table_open(context, "lrrrl", "strategy\toverhead\tfragmentation\tleast core\tpolicy"),
+        add_space_rows, comparison, text);
     for (size_t s = 0; s < CP_STRATEGIES; s++)
         add_reasons(&comparison->strategies[s], text);
     cp_write_verdict(comparison, text);

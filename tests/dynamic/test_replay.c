@@ -111,6 +111,7 @@ static void dead_contents_are_never_moved(void) {
           RUN("A", 5000, "writes='T' updates='S'") RUN("A", 5000, "reads='T'") RUN("B", 5000, ""),
           "");
     expect(&b, 720, false, 15000 + 1100 + 1700, 0, 800);
+    expect(&b, 1420, true, 15000, 0, 0);
     finish(&b);
 }
 
@@ -228,6 +229,10 @@ static void check_allocator(bench *b, const cp_manager *manager, uint32_t spare)
             coreplan_figures f = replay(b, manager, domain, policy, ahead);
             REQUIRE(f.cycle_time_ns >= b->workload.program_ns && f.fragmentation_units >= 0);
         }
+    /* With room for everything, there is nothing to fetch ahead. */
+    if (!b->workload.hand_end)
+        REQUIRE(replay(b, manager, need.everything, 0, true).transfers ==
+                replay(b, manager, need.everything, 0, false).transfers);
     if (need.fullest && !b->system->condition_count)
         REQUIRE(attempt(b, (cp_setup){.manager = manager, .domain = need.fullest - 1}).result ==
                 CP_REPLAY_NO_ROOM);

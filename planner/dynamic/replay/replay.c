@@ -83,7 +83,8 @@ static bool gather(cp_replay *replay, uint32_t step, outlook view) {
             if (!(accepted || replay->setup.workload->images[entity].fixed) ||
                 !cp_replay_bring(replay, entity, read))
                 complete = false;
-        } else if (read && !standing->filled) {
+        } else if (read && !standing->filled && standing->holds == 1) {
+            /* With a second hold, the running step is filling it. */
             cp_replay_read(replay, entity, cp_replay_locate(replay, entity));
             standing->filled = true;
         }

@@ -2,6 +2,7 @@
 #include "planner/dynamic/replay/residence.h"
 
 #include "base/numbers.h"
+#include "model/limits.h"
 
 enum { UPKEEP_WORK = 8 }; /* of a change in an entity's standing */
 
@@ -35,7 +36,8 @@ bool cp_replay_is_latest(cp_replay *replay, uint32_t entity, const cp_cell *word
 }
 
 static cp_instant times(cp_duration each, cp_instant count) {
-    return count * each.ns + (count * each.fraction + CP_ONE - 1) / CP_ONE;
+    cp_instant ns = count * each.ns + (count * each.fraction + CP_ONE - 1) / CP_ONE;
+    return ns < CP_SUM_LIMIT ? ns : CP_SUM_LIMIT;
 }
 
 static void count_transfers(cp_replay *replay, cp_route route, int64_t count, int64_t units) {

@@ -3,6 +3,7 @@
  * measured, so the luck of the draw touches only the waiting. */
 #include "planner/dynamic/replay/steady.h"
 
+#include "model/limits.h"
 #include "planner/dynamic/replay/draws.h"
 
 enum { BUSIEST_CYCLES = 8, OVERRUN = 8 };
@@ -83,7 +84,7 @@ static uint32_t whole_periods(const trial *run) {
 }
 
 static int64_t bounded_ns(cp_instant ns) {
-    return ns < INT64_MAX ? (int64_t)ns : INT64_MAX;
+    return ns < CP_SUM_LIMIT ? (int64_t)ns : CP_SUM_LIMIT;
 }
 
 static coreplan_figures average(const trial *run) {
