@@ -108,10 +108,13 @@ static void write_bar(const coreplan_plan *plan, const cp_event *event, bool beg
         name = plan->system->entities[cargo.entities[0]].name;
         fill = cargo.timed ? "*" : (cargo.operation == CP_RDS ? "<" : ">");
     }
-    size_t room = cells - 1, length = cp_bytes_within(name, strlen(name), room);
+    size_t room = cells - 1;
+    bool cut = room && cp_display_width(name) > room;
+    size_t length = cp_bytes_within(name, strlen(name), room - cut);
     cp_text_add(text, begins && room ? "|" : fill);
     cp_text_plain_bytes(text, name, length);
-    cp_text_repeat(text, *fill, room - cp_display_width_of(name, length));
+    cp_text_add(text, cut ? "~" : "");
+    cp_text_repeat(text, *fill, room - cut - cp_display_width_of(name, length));
 }
 
 static void write_lane(const timeline *line, int64_t first, bool channel, coreplan_text *text) {
@@ -148,8 +151,9 @@ static void write_timeline(const coreplan_simulation *simulation, unsigned width
         return;
     int64_t wanted = (int64_t)simulation->worst.count * COLUMNS_PER_EVENT;
     line.columns = cp_min(cp_divide_up(wanted, line.width), MOST_BANDS) * line.width;
-    cp_text_format(text, "\nThe worst cycle, number %s\n= runs  . waits  < RDS  > WRT  * timed\n",
-                   cp_spell_count(simulation->figures.worst_cycle).text);
+    cp_text_format(
+        text, "\nThe worst cycle, number %s\n= runs  . waits  < RDS  > WRT  * timed  ~ name cut\n",
+        cp_spell_count(simulation->figures.worst_cycle).text);
     for (int64_t first = 0; first < line.columns; first += line.width) {
         cp_word from = time_at(&line, first);
         cp_text_format(text, "\n%*s%s %*s\n", MARGIN, "", from.text,

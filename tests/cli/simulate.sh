@@ -10,7 +10,7 @@ contains stdout "least 364.915 ms, mean 364.915 ms, worst 364.915 ms"
 contains stdout "SPT 5: RDS RAD"
 contains stdout "|TRK===="
 expect 0 tiny --width 40
-[ "$(sed -n '/^= runs/,$p' stdout | wc -L)" -le 42 ] || fail "the timeline is too wide"
+[ "$(sed -n '/^programs/,$p' stdout | wc -L)" -eq 40 ] || fail "the timeline is too wide"
 
 # DSP is read from 150 ms for 55.775 ms, then MAP0 for 28.39 ms; WPN ends at 200 ms.
 expect 0 tiny --json --cycles 7 --trace trace.json --trace-cycles 2

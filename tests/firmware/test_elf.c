@@ -6,11 +6,13 @@
 
 #include <string.h>
 
-#define SECTION(name, bytes) __attribute__((section(name), aligned(bytes), used))
+/* In assembly, because a sanitizer pads variables. */
+#define SECTION(name, size, alignment)                                                             \
+    __asm__(".pushsection " name ",\"a\"\n.balign " #alignment "\n.fill " #size "\n.popsection")
 
-SECTION(".plan.P", 16) static const char code[100] = {1};
-SECTION(".plan.P.constants", 2) static const char constants[10] = {1};
-SECTION(".plan.a_x2Db", 8) static const char table[21] = {1};
+SECTION(".plan.P", 100, 16);
+SECTION(".plan.P.constants", 10, 2);
+SECTION(".plan.a_x2Db", 21, 8);
 
 static const char *const own_file[] = {"/proc/self/exe"};
 static const coreplan_load_options own_sizes = {.sizes_from = own_file, .sizes_from_count = 1};
