@@ -5,12 +5,12 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-enum { HUGE_PAGE = 2 << 20, ADVISED = 12 * HUGE_PAGE, ICU_NO_SUCH_ENCODING = 4 };
+enum { HUGE_PAGE = 2 << 20, ADVISED = 128 * HUGE_PAGE, ICU_NO_SUCH_ENCODING = 4 };
 
 void cli_prefer_huge_pages(void) {
 #if defined __GLIBC__ && defined MADV_HUGEPAGE
     static void *volatile padding; /* holds the heap up to the first huge page */
-    mallopt(M_MMAP_THRESHOLD, ADVISED + 2 * HUGE_PAGE);
+    mallopt(M_MMAP_MAX, 0);
     mallopt(M_TRIM_THRESHOLD, 2 * ADVISED);
     mallopt(M_ARENA_MAX, 1);
     char *block = padding ? NULL : malloc(ADVISED + HUGE_PAGE);

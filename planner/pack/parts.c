@@ -145,9 +145,15 @@ static coreplan_status gather(splitter *split, cp_keyed *order, cp_part *whole) 
             return COREPLAN_NO;
         hull lanes = split->hulls[i] = hull_of(block);
         if (lanes.end)
-            order[whole->block_count++] = (cp_keyed){(uint64_t)lanes.first << 32 | lanes.end, i};
+            order[whole->block_count++] = (cp_keyed){(uint64_t)block->size, i};
         else
             put_lowest(split, i, problem->origin);
+    }
+    /* Size breaks ties, so that the order of the input has no say. */
+    cp_sort_keyed(order, order + problem->block_count, whole->block_count);
+    for (uint32_t i = 0; i < whole->block_count; i++) {
+        hull lanes = split->hulls[order[i].index];
+        order[i].key = (uint64_t)lanes.first << 32 | lanes.end;
     }
     cp_sort_keyed(order, order + problem->block_count, whole->block_count);
     for (uint32_t i = 0; i < whole->block_count; i++)

@@ -7,9 +7,25 @@
 
 #include <string.h>
 
-enum { WORK_PER_SHAPE = 12, PATIENCE = 12 };
+enum {
+    WORK_PER_SHAPE = 12,
+    PATIENCE = 12,
+    MARKED_SHARE = 8 /* the highest lanes reach into this top part of the excess */
+};
 
-typedef enum { BY_AREA, BY_WIDTH, BY_SIZE, ORDER_COUNT } plain_order;
+typedef enum { BY_AREA, BY_WIDTH, BY_SIZE } plain_order;
+
+typedef struct {
+    plain_order order;
+    bool first_fit;  /* where shapes are not plain rectangles; else the skyline, on their hulls */
+    double boldness; /* the most by which one pass raises a priority, as a part of it */
+} run_kind;
+
+static const run_kind run_kinds[] = {
+    {BY_AREA, false, 0.3},  {BY_SIZE, true, 0.3},  {BY_WIDTH, false, 0.1}, {BY_AREA, true, 0.1},
+    {BY_AREA, false, 0.15}, {BY_WIDTH, true, 0.3}, {BY_AREA, true, 1}};
+
+static const double priority_ceiling = 1e200;
 
 struct cp_repair {
     cp_arena *arena;
@@ -20,6 +36,7 @@ struct cp_repair {
     int64_t *offsets;
     uint32_t *marks_before; /* for each lane, how many lanes before it are too high */
     cp_random random;
+    run_kind kind;
     uint64_t run, passes_left;
     int64_t top, run_best;
 };
@@ -40,7 +57,12 @@ const int64_t *cp_repair_offsets(const cp_repair *repair) {
 }
 
 static void start_run(cp_repair *repair) {
-    plain_order order = (plain_order)(repair->run++ % ORDER_COUNT);
+    const cp_shapes *shapes = repair->shapes;
+    run_kind *kind = &repair->kind;
+    *kind = run_kinds[repair->run++ % CP_COUNT(run_kinds)];
+    kind->first_fit =
+        shapes->any_fixed || (kind->first_fit && (shapes->any_broken || shapes->any_windowed));
+    plain_order order = kind->order == BY_SIZE && !kind->first_fit ? BY_AREA : kind->order;
     for (uint32_t i = 0; i < repair->shapes->count; i++) {
         const cp_shape *shape = &repair->shapes->shapes[i];
         double size = (double)shape->size, width = cp_shape_width(shape);
@@ -81,15 +103,17 @@ static bool crosses_mark(const cp_repair *repair, const cp_shape *shape) {
 }
 
 static void promote(cp_repair *repair, int64_t target) {
-    mark_lanes_above(repair, target + (repair->top - target) / 2);
+    mark_lanes_above(repair, repair->top - 1 - (repair->top - target) / MARKED_SHARE);
     for (uint32_t i = 0; i < repair->shapes->count; i++)
-        if (crosses_mark(repair, &repair->shapes->shapes[i]) && repair->priorities[i] < 1e200)
-            repair->priorities[i] *= 1 + cp_random_below(&repair->random, 1 << 16) / 65536.0;
+        if (crosses_mark(repair, &repair->shapes->shapes[i]) &&
+            repair->priorities[i] < priority_ceiling)
+            repair->priorities[i] *=
+                1 + repair->kind.boldness * cp_random_fraction(&repair->random);
 }
 
 static coreplan_status pack(cp_repair *repair, uint64_t *work) {
     const cp_shapes *shapes = repair->shapes;
-    if (shapes->any_fixed || shapes->any_broken || shapes->any_windowed) {
+    if (repair->kind.first_fit) {
         if (!repair->greedy && !(repair->greedy = cp_greedy_new(repair->arena, shapes)))
             return COREPLAN_NO_MEMORY;
         return cp_greedy_pack(repair->greedy, repair->priorities, repair->offsets, work);

@@ -6,7 +6,8 @@
 
 enum {
     STREAM_LIMIT = 8,
-    FIRST_ROUND = 400000, /* on one stream: an easy part is done before a thread could start */
+    FIRST_ROUND = 400000,
+    WORK_ALONE = 4000000, /* on one stream: most parts are done before a thread would pay */
     LONGEST_ROUND = 30000000,
     PASSES_PER_ROUND = 300, /* work for each piece, so that a round holds a pass or two */
     SHARE_OF_HIGHEST = 4
@@ -89,12 +90,12 @@ static coreplan_status run_round(search *whole, part_search *part, bool first) {
         for (size_t i = 0; i < STREAM_LIMIT; i++)
             part->streams[i] = (cp_stream){.arena = cp_arena_for(whole->context), .number = i};
     }
-    size_t stream_count = first ? 1 : part->work < long_search ? 2 : STREAM_LIMIT;
+    size_t stream_count = part->work < WORK_ALONE ? 1 : part->work < long_search ? 2 : STREAM_LIMIT;
     uint64_t left = whole->bound > whole->most || whole->work > whole->goal->work
                         ? 0
                         : whole->goal->work - whole->work;
     int64_t work = first ? FIRST_ROUND
-                         : cp_max(cp_min((int64_t)part->work + FIRST_ROUND, LONGEST_ROUND),
+                         : cp_max(cp_min((int64_t)part->work / 2 + FIRST_ROUND, LONGEST_ROUND),
                                   (int64_t)part->shapes.piece_count * PASSES_PER_ROUND);
     left = left / stream_count + !first;
     round_job job = {.round = {.context = whole->context,
@@ -106,10 +107,7 @@ static coreplan_status run_round(search *whole, part_search *part, bool first) {
                                .work = left < (uint64_t)work ? left : (uint64_t)work,
                                .winning_work = UINT64_MAX},
                      .streams = part->streams};
-    if (first)
-        run_stream(&job, 0);
-    else
-        cp_parallel(whole->context, stream_count, run_stream, &job);
+    cp_parallel(whole->context, stream_count, run_stream, &job);
     return merge(whole, part, &job.round, stream_count);
 }
 

@@ -42,6 +42,11 @@ static inline int64_t cp_shape_top(const cp_shapes *shapes, const cp_shape *shap
 
 int64_t cp_packing_top(const cp_shapes *shapes, const int64_t *offsets);
 
+/* At least 0 and less than 1. */
+static inline double cp_random_fraction(cp_random *random) {
+    return cp_random_below(random, 1 << 16) / 65536.0;
+}
+
 /* The least aligned offset from `offset` up. */
 static inline int64_t cp_shape_align(const cp_shape *shape, int64_t offset) {
     if (shape->alignment == 1)

@@ -1,14 +1,18 @@
 /* A stream shares its work between repair passes and the valley search. When any gain counts, the
- * valley search aims in turn at the target and a little below the best, each time for a while. */
+ * valley search spends a little on the target, and the rest on steps down from the best: shorter
+ * after one that it gives up, longer after one that it makes. */
 #include "planner/pack/stream.h"
 
 #include <string.h>
 
 enum {
     SLICE = 100000,            /* of the valley search, between looks at the clock */
-    VALLEY_SHARE = 15,         /* times the work of repair, in a part of few shapes */
-    FEW_SHAPES_WORK = 2000000, /* one descent in such a part */
-    DESCENTS_PER_AIM = 200
+    FEW_SHAPES_WORK = 2000000, /* one descent, in a part where the valley search does best */
+    VALLEY_SHARE = 24,         /* times the work of repair, in such a part */
+    DESCENTS_PER_AIM = 20,
+    PATIENCE_SHARE = 5, /* an aim also gets this part of the work so far */
+    LEAST_SHARE = 8,    /* and the target gets this part of all */
+    MOST_CAUTION = 3
 };
 
 static void offer(cp_stream *stream, const cp_shapes *shapes, const int64_t *offsets) {
@@ -30,17 +34,20 @@ static coreplan_status run_repair(cp_stream *stream, const cp_round *round) {
 
 static void choose_aim(cp_stream *stream, const cp_round *round) {
     int64_t least = cp_max(round->target, stream->bound);
-    uint64_t turn = stream->aim_count++;
+    uint64_t patience = cp_valley_descent_work(round->shapes) * DESCENTS_PER_AIM +
+                        stream->valley_work / PATIENCE_SHARE;
+    if (stream->stepping && stream->aim && stream->aim < stream->top)
+        stream->caution += stream->caution < MOST_CAUTION;
+    else if (stream->stepping)
+        stream->caution -= stream->caution > 0;
+    stream->stepping = stream->work_on_least > stream->valley_work / LEAST_SHARE;
     stream->aim = least;
-    stream->aim_until = UINT64_MAX;
-    if (least < round->most) {
-        if (turn % 4)
-            stream->aim = stream->top - 1 -
-                          (stream->top - 1 - least) / (2 << cp_random_below(&stream->random, 4));
-        stream->aim_until = stream->valley_work + cp_valley_descent_work(round->shapes) *
-                                                      DESCENTS_PER_AIM * (1 + turn / 8);
-    }
+    if (stream->stepping)
+        stream->aim = stream->top - 1 - ((stream->top - 1 - least) >> (stream->caution + 1));
+    else
+        stream->work_on_least += patience;
     stream->aim = cp_min(stream->aim, round->most);
+    stream->aim_until = least < round->most ? stream->valley_work + patience : UINT64_MAX;
     cp_valley_aim(stream->valley, stream->aim);
 }
 
@@ -83,7 +90,6 @@ static coreplan_status run(cp_stream *stream, cp_round *round) {
     if (!stream->offsets) {
         stream->offsets = CP_NEW(&stream->arena, int64_t, round->shapes->count);
         stream->repair = cp_repair_new(&stream->arena, round->shapes, stream->number);
-        stream->random.state = stream->number;
     }
     if (stream->arena.failed)
         return COREPLAN_NO_MEMORY;

@@ -31,10 +31,12 @@ typedef struct cp_stream {
     uint64_t number;
     cp_repair *repair;
     cp_valley *valley;
-    cp_random random;
     uint64_t repair_work, valley_work; /* in all rounds */
     int64_t aim;                       /* the valley search's; 0 when it needs another */
-    uint64_t aim_until, aim_count;
+    uint64_t aim_until;                /* the valley work at which it gives that aim up */
+    uint64_t work_on_least;            /* granted to aims at the target */
+    unsigned caution; /* a step down is half the gap, halved this many times more */
+    bool stepping;    /* the aim is such a step */
 } cp_stream;
 
 /* Start from {.arena, .number}, and free the arena at the end. */

@@ -6,11 +6,11 @@
 
 enum {
     SHAPE_LIMIT = 2500, /* the stack then holds at most 50 MB */
-    FAILURES_PER_RESTART = 100,
+    FAILURES_PER_RESTART = 60,
+    FIRST_MEMORY = 400 /* failures */,
     WORK_PER_NODE = 100,
     WORK_PER_PIECE = 6,
-    WORK_PER_LANE = 3,
-    TWIN_LOOKS = 64
+    WORK_PER_LANE = 3
 };
 
 uint64_t cp_valley_descent_work(const cp_shapes *shapes) {
@@ -67,12 +67,12 @@ cp_valley *cp_valley_new(cp_arena *arena, const cp_shapes *shapes, uint64_t stre
                       .labels = CP_NEW(arena, uint32_t, lanes),
                       .components = CP_NEW(arena, cp_component, lanes),
                       .increment = 1,
-                      .random = {stream},
-                      .stream = stream};
+                      .memory = FIRST_MEMORY,
+                      .random = {stream}};
     if (arena->failed)
         return NULL;
     for (size_t lane = 0; lane < lanes; lane++)
-        made.weights[lane] = 1;
+        made.weights[lane] = 2;
     classify_shapes(&made);
     return CP_COPY(arena, &made, 1);
 }

@@ -3,36 +3,50 @@
  * weight, and a lane gains weight each time that it overflows. */
 #include "planner/pack/valley_state.h"
 
-enum { ORDERLY_RESTARTS = 3 };
+#include <string.h>
 
-static const double weight_ceiling = 1e100, weight_floor = 1e-100;
+enum {
+    SLACK_WAYS = 5, /* a lane with slack may also be left empty at its floor */
+    WALL_BONUS = 5,
+    MOST_SIZE_BONUS = 5,
+    SHARED_BLAME = 5 /* among this many more lanes, each takes half as much */
+};
 
+static const double least_noise = 0.15, most_noise = 1.35, memory_per_failure = 0.4;
+
+/* Wide shapes go first. No one order suits every problem, so each restart draws how much size,
+ * walls and chance count beside that. */
 void cp_valley_set_priorities(cp_valley *valley) {
     const cp_shapes *shapes = valley->shapes;
+    cp_random *random = &valley->random;
+    double wild = cp_random_fraction(random), weighty = cp_random_fraction(random);
+    double noise = least_noise + (most_noise - least_noise) * wild * wild * wild * wild;
+    double size_bonus = MOST_SIZE_BONUS * weighty * weighty;
+    valley->wall_bonus = cp_random_below(random, 2) ? WALL_BONUS : 1;
     for (uint32_t i = 0; i < shapes->count; i++) {
-        const cp_shape *shape = &shapes->shapes[i];
-        double size = (double)shape->size;
-        double priority = cp_shape_width(shape) + size / (size + (double)valley->limits[i] + 1);
-        if (valley->restarts >= ORDERLY_RESTARTS)
-            priority *= 1 + cp_random_below(&valley->random, 1 << 16) / 65536.0;
-        valley->priorities[i] = priority;
+        double size = (double)shapes->shapes[i].size;
+        double share = size / (size + (double)cp_max(valley->limits[i], 0));
+        valley->priorities[i] = cp_shape_width(&shapes->shapes[i]) * (1 + size_bonus * share) *
+                                (1 + noise * cp_random_fraction(random));
     }
 }
 
-/* Later failures count for more. */
+/* Later failures count for more. The memory lengthens with the search, so the increment grows only
+ * as a power of the failures, and never overflows. */
 static void age_weights(cp_valley *valley) {
-    valley->increment *= 1.001;
-    if (valley->increment < weight_ceiling)
-        return;
-    for (uint32_t lane = 0; lane < valley->shapes->lane_count; lane++)
-        valley->weights[lane] = valley->weights[lane] / valley->increment + weight_floor;
-    valley->increment = 1;
+    valley->increment += valley->increment / valley->memory;
+    valley->memory += memory_per_failure;
 }
 
 void cp_valley_blame_overflow(cp_valley *valley, const cp_node *node) {
-    for (uint32_t lane = node->first; lane < node->end; lane++)
-        if (valley->floors[lane] < 0)
-            valley->weights[lane] += valley->increment;
+    uint32_t *blamed = valley->labels, count = 0;
+    for (uint32_t lane = node->first, end = node->end; lane < end; lane++) {
+        blamed[count] = lane;
+        count += valley->floors[lane] < 0;
+    }
+    double share = valley->increment * (SHARED_BLAME + 1) / (SHARED_BLAME + count);
+    while (count)
+        valley->weights[blamed[--count]] += share;
     age_weights(valley);
 }
 
@@ -43,67 +57,99 @@ void cp_valley_blame_shape(cp_valley *valley, const cp_shape *shape) {
     age_weights(valley);
 }
 
-static void find_flats(cp_valley *valley, const cp_node *node) {
+/* Lists the flats that lie below both neighbours, and gives their number. In their lanes
+ * `flat_ends` holds the flat's end; elsewhere, 0. Floors are as good as random, so the loops over
+ * all lanes and all entries have no branches. */
+static uint32_t find_valleys(cp_valley *valley, const cp_node *node, uint32_t *starts) {
     const int64_t *floors = valley->floors;
-    uint32_t flat_end = node->end, first = node->first;
-    int64_t level = floors[flat_end - 1];
-    valley->ready_changes[flat_end] = 0;
-    for (uint32_t lane = flat_end; lane-- > first;) {
-        flat_end = floors[lane] == level ? flat_end : lane + 1;
-        level = floors[lane];
-        valley->flat_ends[lane] = flat_end;
-        valley->ready_changes[lane] = 0;
+    uint32_t first = node->first, end = node->end, flat_count = 1, count = 0;
+    starts[0] = first;
+    for (uint32_t lane = first + 1; lane < end; lane++) {
+        starts[flat_count] = lane;
+        flat_count += floors[lane] != floors[lane - 1];
     }
+    starts[flat_count] = end;
+    memset(valley->flat_ends + first, 0, (end - first) * sizeof *valley->flat_ends);
+    bool fell = true;
+    for (uint32_t i = 0; i < flat_count; i++) {
+        uint32_t start = starts[i], next = starts[i + 1];
+        bool rises = (next == end) | (floors[next] > floors[start]);
+        valley->flat_ends[start] = next * (fell & rises);
+        starts[count] = start;
+        count += fell & rises;
+        fell = !rises;
+    }
+    for (uint32_t i = 0; i < count; i++)
+        for (uint32_t lane = starts[i], flat_end = valley->flat_ends[lane]; lane < flat_end;
+             lane++) {
+            valley->flat_ends[lane] = flat_end;
+            valley->ready_changes[lane] = 0;
+        }
+    return count;
 }
 
-static bool lies_flat(const cp_valley *valley, uint32_t first, uint32_t end, int64_t low) {
+static bool lies_in_valley(const cp_valley *valley, uint32_t first, uint32_t end, int64_t low) {
     return (valley->floors[first] == low) & (valley->flat_ends[first] >= end);
 }
 
-static bool pieces_lie_flat(const cp_valley *valley, const cp_entry *entry) {
-    const cp_shape *shape = &valley->shapes->shapes[entry->shape];
-    for (uint32_t i = 0; i < shape->piece_count; i++)
-        if (!lies_flat(valley, shape->pieces[i].first, shape->pieces[i].end, entry->low))
-            return false;
-    return true;
+static void count_ready(cp_valley *valley, uint32_t first, uint32_t end) {
+    valley->ready_changes[first]++;
+    valley->ready_changes[end] -= end < valley->flat_ends[first]; /* each valley counts from 0 */
 }
 
-/* Lists the ready entries, and gives their number. */
-static uint32_t find_ready(cp_valley *valley, const cp_node *node, uint32_t *ready) {
+/* Lists the ready entries that lie in a valley, and gives their number. */
+static uint32_t find_ready_whole(cp_valley *valley, const cp_node *node, uint32_t *ready) {
     const cp_entry *entries = cp_node_entries(valley, node);
     uint32_t count = 0;
     for (uint32_t i = 0, total = node->count; i < total; i++) {
         ready[count] = i;
-        count += valley->broken
-                     ? pieces_lie_flat(valley, &entries[i])
-                     : lies_flat(valley, entries[i].first, entries[i].end, entries[i].low);
+        count += lies_in_valley(valley, entries[i].first, entries[i].end, entries[i].low);
     }
-    for (uint32_t i = 0; i < count; i++) {
-        const cp_shape *shape = &valley->shapes->shapes[entries[ready[i]].shape];
-        for (uint32_t k = 0; k < shape->piece_count; k++) {
-            uint32_t first = shape->pieces[k].first, end = shape->pieces[k].end;
-            valley->ready_changes[first]++;
-            valley->ready_changes[end] -=
-                end < valley->flat_ends[first]; /* each flat starts at 0 */
-        }
+    for (uint32_t i = 0; i < count; i++)
+        count_ready(valley, entries[ready[i]].first, entries[ready[i]].end);
+    return count;
+}
+
+static bool lies_flat(cp_valley *valley, const cp_shape *shape, int64_t low) {
+    for (const cp_lane_range *piece = shape->pieces; piece < shape->pieces + shape->piece_count;
+         piece++) {
+        if (lies_in_valley(valley, piece->first, piece->end, low))
+            continue;
+        for (uint32_t lane = piece->first; lane < piece->end; lane++)
+            if (valley->floors[lane] != low)
+                return false;
+    }
+    return true;
+}
+
+/* The same for shapes of several pieces, of which some may lie on flats that are no valleys. */
+static uint32_t find_ready_broken(cp_valley *valley, const cp_node *node, uint32_t *ready) {
+    const cp_entry *entries = cp_node_entries(valley, node);
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < node->count; i++) {
+        const cp_shape *shape = &valley->shapes->shapes[entries[i].shape];
+        if (valley->floors[entries[i].first] != entries[i].low ||
+            !lies_flat(valley, shape, entries[i].low))
+            continue;
+        ready[count++] = i;
+        for (uint32_t k = 0; k < shape->piece_count; k++)
+            count_ready(valley, shape->pieces[k].first, shape->pieces[k].end);
     }
     return count;
 }
 
-static uint32_t choose_lane(const cp_valley *valley, const cp_node *node) {
-    const int64_t *floors = valley->floors;
-    uint32_t best = node->first;
+static uint32_t choose_lane(const cp_valley *valley, const uint32_t *starts, uint32_t count) {
+    uint32_t best = starts[0];
     double best_weight = 0, best_ways = 1;
-    for (uint32_t first = node->first, end = 0; first < node->end; first = end) {
-        end = valley->flat_ends[first];
-        if ((first > node->first && floors[first - 1] < floors[first]) ||
-            (end < node->end && floors[end] < floors[first]))
-            continue;
+    for (uint32_t i = 0; i < count; i++) {
         uint32_t ready = 0;
-        for (uint32_t lane = first; lane < end; lane++) {
+        for (uint32_t lane = starts[i], end = valley->flat_ends[lane]; lane < end; lane++) {
             ready += valley->ready_changes[lane];
-            double ways = cp_lanes_has_slack(valley->lanes, lane) ? 4 * ready : ready;
-            if (ready && valley->weights[lane] * best_ways > best_weight * ways) {
+            double ways = (double)ready * ready;
+            if (valley->weights[lane] * best_ways <= best_weight * ways || !ready)
+                continue;
+            ways *= cp_lanes_has_slack(valley->lanes, lane) ? SLACK_WAYS : 1;
+            if (valley->weights[lane] * best_ways > best_weight * ways) {
                 best = lane;
                 best_weight = valley->weights[lane];
                 best_ways = ways;
@@ -123,17 +169,27 @@ static bool covers(const cp_valley *valley, const cp_entry *entry, uint32_t lane
     return !valley->broken;
 }
 
+static double priority_of(const cp_valley *valley, const cp_node *node, const cp_entry *entry) {
+    bool left = entry->first == node->first || valley->floors[entry->first - 1] > entry->low;
+    bool right = entry->end == node->end || valley->floors[entry->end] > entry->low;
+    return valley->priorities[entry->shape] * (left ? valley->wall_bonus : 1) *
+           (right ? valley->wall_bonus : 1);
+}
+
 uint32_t cp_valley_choose(cp_valley *valley, const cp_node *node) {
     const cp_entry *entries = cp_node_entries(valley, node);
-    uint32_t *ready = valley->ready, best = 0;
-    find_flats(valley, node);
-    uint32_t count = find_ready(valley, node, ready), lane = choose_lane(valley, node);
+    uint32_t *ready = valley->ready, *starts = valley->labels, best = 0;
+    uint32_t valley_count = find_valleys(valley, node, starts);
+    uint32_t count = valley->broken ? find_ready_broken(valley, node, ready)
+                                    : find_ready_whole(valley, node, ready);
+    uint32_t lane = choose_lane(valley, starts, valley_count);
     double best_priority = 0;
     for (uint32_t i = 0; i < count; i++) {
         const cp_entry *entry = &entries[ready[i]];
-        if (covers(valley, entry, lane) && valley->priorities[entry->shape] > best_priority) {
+        double priority = covers(valley, entry, lane) ? priority_of(valley, node, entry) : 0;
+        if (priority > best_priority) {
             best = ready[i];
-            best_priority = valley->priorities[entry->shape];
+            best_priority = priority;
         }
     }
     return best;

@@ -44,12 +44,13 @@ struct cp_valley {
     int64_t *floors;
     double *weights;
     uint32_t *crossings; /* unplaced pieces that go on into the next lane */
-    uint32_t *flat_ends, *ready_changes, *labels;
+    uint32_t *flat_ends, *ready_changes, *labels; /* scratch */
 
     struct cp_component *components;
-    double increment; /* of a weight */
+    double increment, memory; /* of the weights: what a failure adds, and how long it matters */
+    double wall_bonus; /* multiplies the priority of a shape for each end that meets a wall */
     cp_random random;
-    uint64_t stream, restarts, failures_left;
+    uint64_t restarts, failures_left;
 };
 
 static inline cp_entry *cp_node_entries(const cp_valley *valley, const cp_node *node) {
