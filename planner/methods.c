@@ -5,7 +5,11 @@
 
 #include "planner/areas/areas.h"
 #include "planner/refine/anneal.h"
+#include "planner/refine/ring.h"
+#include "planner/repair/repair.h"
 #include "planner/sequence/permanent.h"
+
+enum { RING_REPAIR_WORK = 1000000, SHORTEST_RING = 2, LONGEST_RING = 8 /* in columns */ };
 
 typedef struct {
     coreplan_context *context;
@@ -52,6 +56,31 @@ static coreplan_status allocate(planning *job, coreplan_method method, coreplan_
     return status;
 }
 
+static coreplan_status try_ring(planning *job, int64_t length) {
+    static const coreplan_plan_options quick = {.effort = COREPLAN_EFFORT_QUICK};
+    cp_arena scratch = cp_arena_for(job->context);
+    cp_draft draft = cp_draft_new(&scratch, job->system);
+    cp_layout wishes;
+    coreplan_status status = cp_wish_for_ring(&scratch, job->system, length, &wishes);
+    if (status == COREPLAN_OK)
+        status = cp_repair_layout(job->context, job->system, &wishes, &job->start.layout,
+                                  RING_REPAIR_WORK, &draft.layout);
+    if (status == COREPLAN_OK)
+        status = complete(job, &scratch, &quick, &draft);
+    cp_arena_free(&scratch);
+    return status;
+}
+
+static coreplan_status try_rings(planning *job) {
+    int64_t column = cp_fullest_column(job->system), core = job->system->machine.core_length;
+    size_t said = coreplan_diagnostic_count(job->context);
+    for (int64_t columns = SHORTEST_RING; columns <= LONGEST_RING && column <= core / columns;
+         columns *= 2)
+        if (!cp_should_stop(job->context))
+            CP_TRY(cp_excuse(job->context, said, try_ring(job, columns * column)));
+    return COREPLAN_OK;
+}
+
 static coreplan_status refine(planning *job, coreplan_effort effort) {
     cp_arena scratch = cp_arena_for(job->context);
     cp_draft draft = cp_draft_with(&scratch, job->system, &job->start.layout);
@@ -85,6 +114,7 @@ static coreplan_status climb(planning *job) {
         status = allocate(job, COREPLAN_METHOD_AUTO, job->effort);
     }
     CP_TRY(status);
+    CP_TRY(try_rings(job));
     for (size_t rung = 0; rung == 0 || ladder[rung - 1] != job->effort; rung++) {
         /* Earnest's own plan is a rival at every effort, lest `auto` ever be the worse. */
         said = coreplan_diagnostic_count(job->context);

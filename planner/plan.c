@@ -105,6 +105,15 @@ coreplan_status cp_draw_up(coreplan_context *context, const cp_draft *draft, cor
     return cp_discard_unless_ok(cp_time_plan(context, *plan, &(*plan)->summary), plan);
 }
 
+coreplan_status cp_bound_summary(coreplan_context *context, const coreplan_system *system,
+                                 cp_summary *summary) {
+    CP_TRY(cp_lower_bound(context, system, &summary->lower_bound_ns));
+    /* With too many outcomes the expected cycle is sampled, and may fall below the true one. */
+    if (!summary->exact)
+        summary->lower_bound_ns = cp_min(summary->lower_bound_ns, summary->cycle_time_ns);
+    return COREPLAN_OK;
+}
+
 static coreplan_status seal(coreplan_context *context, coreplan_plan *plan) {
     const coreplan_system *system = plan->system;
     for (uint32_t e = 0; e < system->entity_count; e++) {
@@ -118,7 +127,7 @@ static coreplan_status seal(coreplan_context *context, coreplan_plan *plan) {
         return CP_FAIL(context, COREPLAN_INTERNAL_ERROR, NULL,
                        "the plan failed its proof and is withheld; this is a fault in coreplan");
     CP_TRY(verdict);
-    return cp_lower_bound(context, system, &plan->summary.lower_bound_ns);
+    return cp_bound_summary(context, system, &plan->summary);
 }
 
 coreplan_status cp_seal_plan(coreplan_context *context, coreplan_plan **plan) {

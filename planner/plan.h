@@ -36,6 +36,10 @@ coreplan_status cp_draft_course(cp_arena *arena, const cp_draft *draft, cp_cours
 coreplan_status cp_tabulate(coreplan_context *context, const cp_draft *draft, coreplan_plan **plan);
 coreplan_status cp_draw_up(coreplan_context *context, const cp_draft *draft, coreplan_plan **plan);
 
+/* Adds the lower bound to a summary that has its times. */
+coreplan_status cp_bound_summary(coreplan_context *context, const coreplan_system *system,
+                                 cp_summary *summary);
+
 /* Packs the items, keeping the positions that the plan has where it can; proves the plan; and adds
  * its bound. On any failure the plan is freed and set to null. */
 coreplan_status cp_seal_plan(coreplan_context *context, coreplan_plan **plan);

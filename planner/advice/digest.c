@@ -2,7 +2,7 @@
 
 #include "base/numbers.h"
 #include "planner/areas/unwieldy.h"
-#include "planner/bound/bound.h"
+#include "planner/plan.h"
 #include "planner/verify/timing.h"
 
 static coreplan_status find_times(coreplan_context *context, const coreplan_plan *plan,
@@ -10,7 +10,7 @@ static coreplan_status find_times(coreplan_context *context, const coreplan_plan
     coreplan_plan timed = *plan;
     if (timed.summary.program_ns == CP_UNSET || timed.summary.lower_bound_ns == CP_UNSET) {
         CP_TRY(cp_time_plan(context, plan, &timed.summary));
-        CP_TRY(cp_lower_bound(context, plan->system, &timed.summary.lower_bound_ns));
+        CP_TRY(cp_bound_summary(context, plan->system, &timed.summary));
     }
     digest->times = timed.summary;
     digest->meets_deadline = coreplan_plan_meets_deadline(&timed);

@@ -1,6 +1,16 @@
 #include "planner/refine/moves.h"
 
-enum { MOST_BODIES = 12 };
+enum { MOST_BODIES = 4, ANCHOR_RADIUS = 4 /* steps */, PLACING_ATTEMPTS = 8 };
+
+/* How often each choice is made, in percent. */
+enum {
+    ONE_BODY_ONLY = 35,
+    AT_CORE_END = 4,
+    BESIDE_DISPLACER = 26,
+    IN_DISPLACERS_PLACE = 25,
+    ANY_ANCHOR = 10,
+    FLUSH = 25
+};
 
 typedef struct {
     cp_body body;
@@ -73,9 +83,9 @@ static cp_body body_around(cp_mover *mover, uint32_t piece) {
 /* A piece used within a few steps of this one, or any piece. */
 static uint32_t pick_anchor(cp_mover *mover, const cp_piece *piece) {
     const coreplan_system *system = mover->pieces->system;
-    if (!piece->use_count || below(mover, 100) < 10)
+    if (!piece->use_count || below(mover, 100) < ANY_ANCHOR)
         return below(mover, mover->pieces->count);
-    uint32_t radius = 1 + below(mover, 4), steps = system->step_count;
+    uint32_t radius = 1 + below(mover, ANCHOR_RADIUS), steps = system->step_count;
     uint32_t own = system->uses[piece->uses[below(mover, piece->use_count)]].step;
     const cp_step *step =
         &system->steps[(own + radius * (steps - 1) + below(mover, 2 * radius + 1)) % steps];
@@ -97,16 +107,16 @@ static int64_t pick_shift(cp_mover *mover, const lifted_body *lifted) {
     const cp_machine *machine = &mover->pieces->system->machine;
     uint32_t piece = lifted->body.first + below(mover, lifted->body.end - lifted->body.first);
     uint32_t dice = below(mover, 100);
-    if (dice < 4)
+    if (dice < AT_CORE_END)
         return shift_to(mover, piece, (cp_span){machine->core_origin, cp_core_end(machine)}, true);
-    if (lifted->displacer != CP_NONE && dice < 30)
+    if (lifted->displacer != CP_NONE && dice < AT_CORE_END + BESIDE_DISPLACER)
         return shift_to(mover, piece, mover->spans[lifted->displacer], false);
-    if (lifted->displacer != CP_NONE && dice < 30 + 25)
+    if (lifted->displacer != CP_NONE && dice < AT_CORE_END + BESIDE_DISPLACER + IN_DISPLACERS_PLACE)
         return shift_to(mover, piece, span_before(mover, lifted->displacer), true);
     uint32_t anchor = pick_anchor(mover, &mover->pieces->all[piece]);
     bool in_the_air = mover->spans[anchor].high == 0;
     return shift_to(mover, piece, in_the_air ? span_before(mover, anchor) : mover->spans[anchor],
-                    in_the_air || below(mover, 100) < 25);
+                    in_the_air || below(mover, 100) < FLUSH);
 }
 
 static bool meets(cp_span a, cp_span b) {
@@ -144,7 +154,7 @@ static void put_down(cp_mover *mover, move_queue *queue, cp_body body, int64_t s
 
 static bool place(cp_mover *mover, move_queue *queue, uint32_t index) {
     const lifted_body *lifted = &queue->bodies[index];
-    for (uint32_t attempt = 0; attempt < 8; attempt++) {
+    for (uint32_t attempt = 0; attempt < PLACING_ATTEMPTS; attempt++) {
         int64_t shift = pick_shift(mover, lifted);
         if (shift && has_room(mover, lifted->body, shift, queue->limit - queue->count)) {
             put_down(mover, queue, lifted->body, shift);
@@ -161,7 +171,7 @@ bool cp_propose_move(cp_mover *mover) {
         return false;
     move_queue queue;
     queue.count = 0;
-    queue.limit = below(mover, 100) < 50 ? 1 : 2 + below(mover, 3);
+    queue.limit = below(mover, 100) < ONE_BODY_ONLY ? 1 : 2 + below(mover, MOST_BODIES - 1);
     lift(mover, &queue, body_around(mover, piece), CP_NONE);
     for (uint32_t i = 0; i < queue.count; i++)
         if (!place(mover, &queue, i))

@@ -72,10 +72,10 @@ static void update_reach(cp_trial *trial, const cp_piece *moved, const cp_piece 
             behind = (uint32_t)cp_min(behind, step - earlier);
             ahead = (uint32_t)cp_min(ahead, later - step);
         } else {
-            trial->work -= 6 * (uint64_t)(behind + ahead);
+            trial->work -= trial->scan_work * (behind + ahead);
             behind = step - earlier == behind ? cp_scan_behind(&trial->reach, use, behind) : behind;
             ahead = later - step == ahead ? cp_scan_ahead(&trial->reach, use, ahead) : ahead;
-            trial->work += 6 * (uint64_t)(behind + ahead);
+            trial->work += trial->scan_work * (behind + ahead);
         }
         set_reach(trial, use, behind, ahead);
     }
@@ -113,7 +113,7 @@ static void update_own(cp_trial *trial, const cp_piece *piece) {
         uint32_t behind = cp_scan_behind(&trial->reach, use, 1);
         uint32_t ahead = cp_scan_ahead(&trial->reach, use, 1);
         set_reach(trial, use, behind, ahead);
-        trial->work += 20 + 6 * (uint64_t)(behind + ahead);
+        trial->work += 20 + trial->scan_work * (behind + ahead);
     }
     if (trial->reach.system->entities[piece->entity].relocatable)
         make_stale(trial, piece->entity);
@@ -141,33 +141,42 @@ void cp_trial_look_ahead(cp_trial *trial, cp_lookahead lookahead) {
         make_stale(trial, e);
 }
 
-/* Returns how many, or more than the capacity. */
-static uint32_t list_fresh(cp_trial *trial) {
+bool cp_trial_price(cp_trial *trial, double *added_ns) {
     const coreplan_system *system = trial->reach.system;
-    uint32_t count = 0;
-    for (uint32_t i = 0; i < trial->stale_count; i++) {
+    *added_ns = 0;
+    trial->window_count = 0;
+    for (uint32_t i = 0; i < trial->stale_count && trial->window_count <= trial->capacity; i++) {
         uint32_t entity = trial->stale_entities[i];
-        uint32_t windows = cp_entity_windows(&trial->reach, entity, trial->windows);
-        trial->work += 20 + 10 * (uint64_t)system->entities[entity].use_count + 30 * windows;
-        if (windows > trial->capacity - count)
-            return trial->capacity + 1;
-        for (const cp_window *window = trial->windows; window < trial->windows + windows;
-             window++) {
-            cp_entry *entry = &trial->fresh[count++];
-            *entry =
-                cp_place_window(system, window, cp_is_made_early(system, window, trial->lookahead));
-            entry->cost_ns = trial->cost_ns[entity];
-            entry->source = entity;
-        }
+        cp_window *windows = trial->windows + trial->window_count;
+        uint32_t count = cp_entity_windows(&trial->reach, entity, windows);
+        double expected = 0;
+        for (uint32_t w = 0; w < count; w++)
+            expected += cp_probability(system, windows[w].when);
+        trial->fresh_load_ns[entity] = expected * (double)trial->cost_ns[entity];
+        *added_ns += trial->fresh_load_ns[entity] - trial->load_ns[entity];
+        trial->window_count += count;
+        trial->work += 20 + 10 * (uint64_t)system->entities[entity].use_count + 10 * count;
     }
-    cp_sort_entries(trial->fresh, count);
-    return count;
+    return trial->window_count <= trial->capacity;
+}
+
+static void place_fresh(cp_trial *trial) {
+    const coreplan_system *system = trial->reach.system;
+    for (uint32_t i = 0; i < trial->window_count; i++) {
+        const cp_window *window = &trial->windows[i];
+        cp_entry *entry = &trial->fresh[i];
+        *entry =
+            cp_place_window(system, window, cp_is_made_early(system, window, trial->lookahead));
+        entry->source = system->uses[window->use].entity;
+        entry->cost_ns = trial->cost_ns[entry->source];
+    }
+    cp_sort_entries(trial->fresh, trial->window_count);
+    trial->work += 30 * (uint64_t)trial->window_count;
 }
 
 bool cp_trial_list(cp_trial *trial) {
-    uint32_t fresh_count = list_fresh(trial);
-    if (fresh_count > trial->capacity)
-        return false;
+    uint32_t fresh_count = trial->window_count;
+    place_fresh(trial);
     const cp_entry *fresh = trial->fresh, *old = trial->list.entries;
     cp_entry *merged = trial->proposed.entries;
     trial->fresh[fresh_count].rank = UINT64_MAX;
@@ -200,13 +209,17 @@ void cp_trial_end(cp_trial *trial, bool keep) {
             trial->reach.uses[saved->use].ahead = saved->ahead;
         }
     }
-    for (uint32_t i = 0; i < trial->stale_count; i++)
-        trial->entity_is_stale[trial->stale_entities[i]] = false;
+    for (uint32_t i = 0; i < trial->stale_count; i++) {
+        uint32_t entity = trial->stale_entities[i];
+        trial->entity_is_stale[entity] = false;
+        if (keep)
+            trial->load_ns[entity] = trial->fresh_load_ns[entity];
+    }
     trial->saved_piece_count = trial->saved_use_count = trial->stale_count = 0;
     trial->lookahead = trial->saved_lookahead = keep ? trial->lookahead : trial->saved_lookahead;
 }
 
-/* Room for twice the transfers at the start: a layout that needs more is no improvement. */
+/* Room for somewhat more transfers than at the start: a layout beyond that is no improvement. */
 static bool allocate_lists(cp_arena *arena, cp_trial *trial) {
     const coreplan_system *system = trial->reach.system;
     size_t most_uses = 0;
@@ -220,6 +233,9 @@ static bool allocate_lists(cp_arena *arena, cp_trial *trial) {
     for (uint32_t e = 0; e < system->entity_count; e++)
         count += cp_entity_windows(&trial->reach, e, trial->windows);
     trial->capacity = (uint32_t)cp_min(2 * (int64_t)system->use_count, count + count / 4 + 1000);
+    CP_RESERVE(arena, trial->windows, trial->capacity + 2 * most_uses);
+    trial->load_ns = CP_NEW(arena, double, system->entity_count);
+    trial->fresh_load_ns = CP_NEW(arena, double, system->entity_count);
     trial->fresh = CP_NEW(arena, cp_entry, trial->capacity + 1);
     trial->list.entries = CP_NEW(arena, cp_entry, 2 * (size_t)trial->capacity + 1);
     trial->proposed.entries = CP_NEW(arena, cp_entry, 2 * (size_t)trial->capacity + 1);
@@ -241,6 +257,7 @@ coreplan_status cp_trial_start(cp_arena *arena, const cp_pieces *pieces, const i
     const coreplan_system *system = pieces->system;
     *trial = (cp_trial){.pieces = pieces,
                         .cost_ns = cost_ns,
+                        .scan_work = 3 + 2 * (uint64_t)system->use_count / system->step_count,
                         .low = CP_NEW(arena, int64_t, pieces->count),
                         .high = CP_NEW(arena, int64_t, pieces->count),
                         .saved_pieces = CP_NEW(arena, struct cp_saved_piece, pieces->count),
@@ -256,6 +273,8 @@ coreplan_status cp_trial_start(cp_arena *arena, const cp_pieces *pieces, const i
         trial->high[p] = trial->low[p] + pieces->all[p].length;
     count_sharers(trial);
     cp_trial_look_ahead(trial, lookahead);
+    double added_ns = 0;
+    cp_trial_price(trial, &added_ns);
     cp_trial_list(trial);
     cp_trial_end(trial, true);
     trial->work = 0;
@@ -269,6 +288,7 @@ void cp_trial_copy(cp_trial *trial, const cp_trial *from) {
     memcpy(trial->reach.uses, from->reach.uses, system->use_count * sizeof *trial->reach.uses);
     memcpy(trial->reach.sharers, from->reach.sharers, system->entity_count * sizeof(uint32_t));
     memcpy(trial->list.entries, from->list.entries, from->list.count * sizeof(cp_entry));
+    memcpy(trial->load_ns, from->load_ns, system->entity_count * sizeof *trial->load_ns);
     trial->list.count = from->list.count;
     trial->lookahead = trial->saved_lookahead = from->lookahead;
 }

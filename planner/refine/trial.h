@@ -20,8 +20,9 @@ typedef struct cp_trial {
     cp_lookahead lookahead;
     cp_reach reach;
     cp_entry_list list;
-    uint32_t capacity; /* of a list */
-    uint64_t work;
+    double *load_ns;          /* each entity's expected channel time */
+    uint32_t capacity;        /* of a list */
+    uint64_t work, scan_work; /* so far; and of scanning one step */
 
     /* What the move in hand changed. */
     struct cp_saved_piece {
@@ -37,7 +38,9 @@ typedef struct cp_trial {
     cp_lookahead saved_lookahead;
     cp_entry_list proposed;
     cp_entry *fresh;
+    double *fresh_load_ns;
     cp_window *windows;
+    uint32_t window_count;
 } cp_trial;
 
 /* Starts from a legal layout. */
@@ -51,7 +54,11 @@ void cp_trial_copy(cp_trial *trial, const cp_trial *from);
 void cp_trial_move(cp_trial *trial, const cp_mover *mover);
 void cp_trial_look_ahead(cp_trial *trial, cp_lookahead lookahead);
 
-/* Fills `proposed` with the transfers after the move. False when they are too many. */
+/* Finds the transfers of the entities that the move has touched, and the expected channel time that
+ * it adds. False when they are too many. */
+bool cp_trial_price(cp_trial *trial, double *added_ns);
+
+/* After that, fills `proposed` with all the transfers. False when they are too many. */
 bool cp_trial_list(cp_trial *trial);
 
 /* A move may be kept only once it is listed, or if it made no entity stale. */

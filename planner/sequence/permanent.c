@@ -29,10 +29,12 @@ static int by_address(const void *left, const void *right) {
     return cp_order(((const slab *)left)->low, ((const slab *)right)->low);
 }
 
-/* The strictest alignment first, which wastes the least. */
+/* The strictest alignment first, and last of its kind what would leave the next one unaligned. */
 static int by_stride(const void *left, const void *right) {
     const slab *a = *(slab *const *)left, *b = *(slab *const *)right;
-    return a->stride != b->stride ? cp_order(b->stride, a->stride) : cp_order(a->low, b->low);
+    int order = cp_order(b->stride, a->stride);
+    order = order ? order : cp_order(a->high % a->stride != 0, b->high % b->stride != 0);
+    return order ? order : cp_order(a->low, b->low);
 }
 
 static void add_slab(shelf *core, const cp_entity *entity, int64_t address, bool permanent) {

@@ -1,8 +1,8 @@
 /* Replanning: the earlier addresses where they can stay, and a fresh plan beside them for
  * comparison, which also stands in when they cannot be repaired. */
 #include "planner/methods.h"
+#include "planner/repair/repair.h"
 #include "planner/stable/order.h"
-#include "planner/stable/repair.h"
 #include "planner/stable/report.h"
 #include "planner/verify/timing.h"
 
@@ -35,12 +35,15 @@ static coreplan_status adopt_layout(replanning *job, const coreplan_plan *plan, 
 }
 
 static coreplan_status choose_layout(replanning *job, cp_layout *layout) {
+    static const uint64_t work[] = {[COREPLAN_EFFORT_QUICK] = 40000000,
+                                    [COREPLAN_EFFORT_NORMAL] = 120000000,
+                                    [COREPLAN_EFFORT_MAX] = 2000000000};
     cp_layout legal = {0};
     if (job->fresh)
         CP_TRY(adopt_layout(job, job->fresh, &legal));
     coreplan_status status =
         cp_repair_layout(job->context, job->system, &job->legacy.layout, job->fresh ? &legal : NULL,
-                         job->options.effort, layout);
+                         work[job->options.effort], layout);
     if (status != COREPLAN_UNDECIDED)
         return status;
     coreplan_plan *whole = NULL;

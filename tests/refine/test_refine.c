@@ -46,7 +46,8 @@ static unsigned wander(coreplan_context *context, cp_arena *arena, cp_draft *dra
     for (unsigned move = 0; move < 40; move++) {
         if (cp_propose_move(&mover)) {
             cp_trial_move(&trial, &mover);
-            bool keep = cp_trial_list(&trial) && move % 3;
+            double added_ns = 0;
+            bool keep = cp_trial_price(&trial, &added_ns) && cp_trial_list(&trial) && move % 3;
             cp_trial_end(&trial, keep);
             kept += keep;
             expect_same_list(&trial, draft, context);

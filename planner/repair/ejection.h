@@ -1,9 +1,9 @@
 /* Makes a layout legal again by moving few bodies. Each body that cannot stay goes where it costs
  * least, and those that it displaces are placed in turn. */
-#ifndef PLANNER_STABLE_EJECTION_H
-#define PLANNER_STABLE_EJECTION_H
+#ifndef PLANNER_REPAIR_EJECTION_H
+#define PLANNER_REPAIR_EJECTION_H
 
-#include "planner/stable/shapes.h"
+#include "planner/repair/shapes.h"
 
 typedef struct cp_ejection {
     const cp_shapes *shapes;

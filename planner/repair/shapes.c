@@ -1,4 +1,4 @@
-#include "planner/stable/shapes.h"
+#include "planner/repair/shapes.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
-#include "planner/stable/repair.h"
+#include "planner/repair/repair.h"
 
 #include "planner/refine/stopwatch.h"
-#include "planner/stable/ejection.h"
+#include "planner/repair/ejection.h"
 
 #include <string.h>
 
@@ -70,16 +70,13 @@ static coreplan_status search_repairs(repair *job, uint64_t work) {
 }
 
 static coreplan_status repair_in(cp_arena *arena, repair *job, const cp_shapes *shapes,
-                                 coreplan_effort effort) {
-    static const uint64_t work[] = {[COREPLAN_EFFORT_QUICK] = 40000000,
-                                    [COREPLAN_EFFORT_NORMAL] = 120000000,
-                                    [COREPLAN_EFFORT_MAX] = 2000000000};
+                                 uint64_t work) {
     const coreplan_system *system = shapes->pieces.system;
     job->drum = CP_NEW(arena, int64_t, system->entity_count);
     job->best_low = CP_NEW(arena, int64_t, shapes->pieces.count);
     CP_TRY(cp_lay_course(arena, system, 0, &job->course));
     CP_TRY(cp_ejection_start(arena, shapes, &job->search));
-    CP_TRY(search_repairs(job, work[effort]));
+    CP_TRY(search_repairs(job, work));
     cp_write_addresses(&shapes->pieces, job->best_low, job->layout);
     return COREPLAN_OK;
 }
@@ -103,15 +100,15 @@ static void house_the_unused(const coreplan_system *system, const cp_layout *ear
 }
 
 coreplan_status cp_repair_layout(coreplan_context *context, const coreplan_system *system,
-                                 const cp_layout *earlier, const cp_layout *legal,
-                                 coreplan_effort effort, cp_layout *layout) {
+                                 const cp_layout *earlier, const cp_layout *legal, uint64_t work,
+                                 cp_layout *layout) {
     cp_arena arena = cp_arena_for(context);
     repair job = {.context = context, .layout = layout, .best_moved = CP_NONE};
     cp_shapes shapes;
     house_the_unused(system, earlier, layout);
     coreplan_status status = cp_find_shapes(&arena, system, earlier, legal, &shapes);
     if (status == COREPLAN_OK)
-        status = repair_in(&arena, &job, &shapes, effort);
+        status = repair_in(&arena, &job, &shapes, work);
     cp_arena_free(&arena);
     return status;
 }

@@ -1,6 +1,6 @@
 /* A body grows dearer each time that it is displaced, which keeps an attempt from going in circles.
  * The cheapest shift of a body is found in one sweep over its neighbours' edges. */
-#include "planner/stable/ejection.h"
+#include "planner/repair/ejection.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* The rigid bodies of a layout that is under repair. */
-#ifndef PLANNER_STABLE_SHAPES_H
-#define PLANNER_STABLE_SHAPES_H
+#ifndef PLANNER_REPAIR_SHAPES_H
+#define PLANNER_REPAIR_SHAPES_H
 
 #include "planner/refine/pieces.h"
 
