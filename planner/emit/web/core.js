@@ -3,7 +3,7 @@ import {Chart, clamp, roundInterval} from "./chart.js";
 import {CHARACTER, LINE, SMALL_CHARACTER, addName, addRectangle, addShape} from "./elements.js";
 import {addText, byId, cellsOf, fillLegend} from "./elements.js";
 import {standFor} from "./focus.js";
-import {boxes, depths, machine, steps} from "./plan.js";
+import {boxes, depths, fullestStep, machine, steps} from "./plan.js";
 import {spellCore} from "./spelling.js";
 
 const GAUGE_HEIGHT = 22;
@@ -191,7 +191,7 @@ export function showCore() {
   ]);
   const longestName = steps.reduce((most, step) => Math.max(most, cellsOf(step.program.name)), 0);
   const roomInWindow = (window.innerHeight - 260) / coreDepth(highestAddress);
-  coreLook.stretch = clamp(roomInWindow, 0.75, 1); // any less, and the lowest boxes lose their names
+  coreLook.stretch = clamp(roomInWindow, 0.75, 1); // any less, and small boxes lose their names
   const chart = new Chart("core", {
     units: steps.length,
     leastWidth: steps.length * 0.7,
@@ -206,8 +206,7 @@ export function showCore() {
     draw: drawCore,
   });
   offerHeights(chart);
-  const overfull = steps.find((step) => step.excess);
-  if (overfull) chart.reveal(overfull.index, coreDepth(highestAddress));
+  if (machine.excess) chart.reveal(fullestStep.index, coreDepth(highestAddress));
   return ({boxes: [box]}) => {
     const use = box && (box.runs.find((run) => run.area === "use") || box);
     if (use) chart.reveal(use.first, coreDepth(box.low));

@@ -99,6 +99,8 @@ function readStep(row, index) {
 }
 
 export const steps = data.steps.map(readStep);
+export const fullestStep = steps.reduce((a, b) =>
+  b.occupied + b.excess > a.occupied + a.excess ? b : a);
 
 /** @param {number[]} row @returns {Box} */
 function readBox([index, low, permanent, first, ...lengths]) {

@@ -1,7 +1,7 @@
 /* The figures at the head of the report, and its warnings. */
 import {fieldOf, onDrum} from "./drum.js";
 import {addElement, byId} from "./elements.js";
-import {conditions, entities, machine, steps, times, transfers} from "./plan.js";
+import {conditions, entities, fullestStep, machine, steps, times, transfers} from "./plan.js";
 import {spellAmount, spellCount, spellLength, spellPercent, spellTime} from "./spelling.js";
 
 /** @param {string} title @param {string} figure @param {string} remark */
@@ -54,11 +54,12 @@ function showWarnings() {
 
 export function showSummary() {
   const length = machine.high - machine.low;
-  const fullest = steps.reduce((most, step) => Math.max(most, step.occupied + step.excess), 0);
+  const fullest = fullestStep.occupied + fullestStep.excess;
   byId("title").textContent = document.title;
   showWarnings();
   addTimeTiles();
-  addTile("Fullest column", spellPercent(fullest, length), `of ${spellLength(length)}`);
+  addTile(`Fullest: step ${fullestStep.index + 1}`, spellPercent(fullest, length),
+    `of ${spellLength(length)}`);
   addTile("Drum", spellAmount(fieldsUsed(), "field"), `of ${spellCount(machine.fields)}`);
   addTile("System", spellAmount(steps.length, "step"),
     spellAmount(entities.length, "entity", "entities"));
