@@ -1,4 +1,5 @@
 #!/bin/bash
+# coreplan compare: its report, options and exit statuses.
 # shellcheck source=../support/cli.sh
 source "$(dirname "$0")/../support/cli.sh"
 

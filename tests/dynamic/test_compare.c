@@ -108,6 +108,21 @@ static void an_allocator_that_is_faster_is_named(void) {
     discard(&result);
 }
 
+/* The two programs just fit together, until they are rounded up to words. */
+static void a_plan_that_is_faster_is_named(void) {
+    coreplan_context *context = coreplan_context_new();
+    coreplan_system *system = test_system(
+        context, "<system format='coreplan-system-1'><machine><core length='110'/>"
+                 "<drum fields='1' field_length='200'/><transfer access='1ms' per_unit='0ns'/>"
+                 "</machine><program name='P' length='57'/><program name='Q' length='53'/><cycle>"
+                 "<run program='P' time='2ms'/><run program='Q' time='2ms'/></cycle></system>");
+    outcome result = compare(context, system, NULL);
+    ASSERT_CONTAINS(result.text.data, "The static plan wins: the best allocator, rice on demand, "
+                                      "takes 2.000 ms (50.0%) more.");
+    ASSERT_CONTAINS(result.text.data, "words of 32 bits");
+    discard(&result);
+}
+
 static void a_roomy_core_is_a_tie(void) {
     outcome result = compare_triangle(1LL << 52, 1000, 100, &quick);
     for (size_t s = 0; s < 4; s++)
@@ -148,7 +163,6 @@ static void every_feature_is_explained(void) {
                                  "group",      "Temporaries", "An input",       "An output"};
     for (size_t i = 0; i < sizeof notes / sizeof *notes; i++)
         ASSERT_CONTAINS(result.text.data, notes[i]);
-    ASSERT_CONTAINS(result.text.data, "The static plan wins");
     for (size_t s = RICE; s <= HELP; s++)
         CU_ASSERT(result.of[s]->fetch_ahead->cycle_time_ns <
                   result.of[s]->on_demand->cycle_time_ns);
@@ -196,8 +210,8 @@ static void failed_allocations_leak_nothing(void) {
 
 TEST_MAIN(TEST(the_static_figures_are_the_plans),
           TEST(an_allocator_wins_where_one_address_each_will_not_fit),
-          TEST(an_allocator_that_is_faster_is_named), TEST(a_roomy_core_is_a_tie),
-          TEST(huge_entities_are_replayed_coarsely_and_priced_exactly),
+          TEST(an_allocator_that_is_faster_is_named), TEST(a_plan_that_is_faster_is_named),
+          TEST(a_roomy_core_is_a_tie), TEST(huge_entities_are_replayed_coarsely_and_priced_exactly),
           TEST(when_nothing_runs_each_says_why), TEST(every_feature_is_explained),
           TEST(random_systems_give_the_same_bytes_on_any_threads),
           TEST(failed_allocations_leak_nothing))

@@ -21,12 +21,17 @@ static inline cp_codeword cp_rice_get(const cp_rice *rice, uint32_t at) {
                          .held = word >> 63};
 }
 
+static inline cp_cell cp_rice_flag(bool set, unsigned bit) {
+    return set ? UINT64_C(1) << bit : 0;
+}
+
 static inline void cp_rice_put(cp_rice *rice, uint32_t at, cp_codeword block) {
     rice->storage->core[at] =
         block.first | (cp_cell)block.length << 22 | ((cp_cell)block.base & 0xfff) << 43 |
-        (cp_cell)block.index_register << 55 | (cp_cell)block.absent << 58 |
-        (cp_cell)block.is_protected << 59 | (cp_cell)block.of_codewords << 60 |
-        (cp_cell)block.unused << 61 | (cp_cell)block.changed << 62 | (cp_cell)block.held << 63;
+        (cp_cell)block.index_register << 55 | cp_rice_flag(block.absent, 58) |
+        cp_rice_flag(block.is_protected, 59) | cp_rice_flag(block.of_codewords, 60) |
+        cp_rice_flag(block.unused, 61) | cp_rice_flag(block.changed, 62) |
+        cp_rice_flag(block.held, 63);
 }
 
 static inline bool cp_rice_in_core(cp_codeword block) {
