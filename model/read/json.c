@@ -33,6 +33,11 @@ typedef struct {
     CP_FAIL((scan)->document->context, COREPLAN_BAD_INPUT,                                         \
             &((cp_place){.file = (scan)->document->name, .line = (at_line)}), __VA_ARGS__)
 
+static scanner scanner_for(cp_document *document) {
+    char *start = document->text.data;
+    return (scanner){document, start, 1, start, start};
+}
+
 static void blank_until(scanner *scan, const char *end) {
     for (; scan->at < end; scan->at++) {
         scan->line += *scan->at == '\n';
@@ -210,7 +215,7 @@ static coreplan_status survey_token(scanner *scan, survey *state, char *previous
 }
 
 static coreplan_status survey_text(cp_document *document, survey *state) {
-    scanner scan = {.document = document, .at = document->text.data, .line = 1};
+    scanner scan = scanner_for(document);
     char before_start = ':';
     for (char *previous = &before_start;; previous = scan.token) {
         CP_TRY(next_token(&scan));
@@ -226,7 +231,7 @@ static coreplan_status survey_text(cp_document *document, survey *state) {
 }
 
 static coreplan_status refuse_syntax(cp_document *document, const char *fault) {
-    scanner scan = {.document = document, .at = document->text.data, .line = 1};
+    scanner scan = scanner_for(document);
     do
         CP_TRY(next_token(&scan));
     while (*scan.token && scan.token_end <= fault);
@@ -251,9 +256,8 @@ static coreplan_status build_tree(cp_document *document) {
 
 /* The text has passed the survey, so scanning cannot fail. */
 static void skip_to_value(scanner *scan) {
-    do
-        next_token(scan);
-    while (strchr(",:]}", *scan->token));
+    while (next_token(scan) == COREPLAN_OK && strchr(",:]}", *scan->token))
+        continue;
 }
 
 /* Nodes come in the order of their tokens. */
@@ -288,7 +292,7 @@ coreplan_status cp_json_parse(coreplan_context *context, const char *name, corep
     if (!document->origins)
         return COREPLAN_NO_MEMORY;
     int count = 0;
-    trace(&(scanner){.document = document, .at = document->text.data, .line = 1}, document->root,
-          (cp_origin){0}, &count);
+    scanner scan = scanner_for(document);
+    trace(&scan, document->root, (cp_origin){0}, &count);
     return COREPLAN_OK;
 }

@@ -81,11 +81,13 @@ static void take_unknown_key(cp_record *record, const cJSON *member) {
 cp_record cp_record_open(cp_document *document, const cJSON *node, const char *what,
                          const char *const *keys) {
     cp_record record = {.document = document, .what = what, .keys = keys};
-    if (node && !cJSON_IsObject(node))
+    if (!node)
+        return record;
+    if (!cJSON_IsObject(node)) {
         cp_node_error(document, node, "%s must be %s", what,
                       document->is_xml ? "an element" : "an object, between { and }");
-    if (!cJSON_IsObject(node))
         return record;
+    }
     record.node = node;
     for (const cJSON *member = node->child; member; member = member->next) {
         int index = find_word(member->string, keys);

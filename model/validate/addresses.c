@@ -84,7 +84,8 @@ static void check_alignments(cp_validation *validation, const cp_group *group,
             const cp_entity *a = seen[i]->entity, *b = next->entity;
             is_new &= a->align != b->align;
             int64_t distance = next->offset - seen[i]->offset;
-            if (distance % cp_gcd(a->align, b->align) == 0)
+            int64_t common = cp_gcd(a->align, b->align);
+            if (common <= 1 || distance % common == 0)
                 continue;
             CP_INVALID(
                 validation, &group->place,
