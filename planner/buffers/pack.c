@@ -16,8 +16,8 @@ enum {
 
 static uint64_t work_for(const cp_packing *packing) {
     static const uint64_t by_effort[] = {[COREPLAN_EFFORT_QUICK] = 300000000,
-                                         [COREPLAN_EFFORT_NORMAL] = 2600000000,
-                                         [COREPLAN_EFFORT_MAX] = 120000000000};
+                                         [COREPLAN_EFFORT_NORMAL] = 2200000000,
+                                         [COREPLAN_EFFORT_MAX] = 40000000000};
     return by_effort[packing->options.effort] * (1 + packing->spans.count / USUAL_SPANS);
 }
 

@@ -15,15 +15,20 @@ enum {
 
 typedef enum { BY_AREA, BY_WIDTH, BY_SIZE } plain_order;
 
+/* The skyline sees only hulls, and no fixed offsets. First fit sees all, but is slower and looser.
+ * With both, first fit takes the shapes in the order of the skyline's offsets. */
+typedef enum { SKYLINE = 1, FIRST_FIT = 2, BOTH = 3 } packers;
+
 typedef struct {
     plain_order order;
-    bool first_fit;  /* where shapes are not plain rectangles; else the skyline, on their hulls */
+    packers used;    /* plain rectangles need only the skyline */
     double boldness; /* the most by which one pass raises a priority, as a part of it */
 } run_kind;
 
-static const run_kind run_kinds[] = {
-    {BY_AREA, false, 0.3},  {BY_SIZE, true, 0.3},  {BY_WIDTH, false, 0.1}, {BY_AREA, true, 0.1},
-    {BY_AREA, false, 0.15}, {BY_WIDTH, true, 0.3}, {BY_AREA, true, 1}};
+static const run_kind run_kinds[] = {{BY_AREA, BOTH, 0.3},       {BY_SIZE, FIRST_FIT, 0.3},
+                                     {BY_WIDTH, BOTH, 0.1},      {BY_AREA, SKYLINE, 0.1},
+                                     {BY_AREA, FIRST_FIT, 0.15}, {BY_WIDTH, FIRST_FIT, 0.3},
+                                     {BY_AREA, BOTH, 1}};
 
 static const double priority_ceiling = 1e200;
 
@@ -32,7 +37,7 @@ struct cp_repair {
     const cp_shapes *shapes;
     cp_skyline *skyline; /* each of the two is made when first needed */
     cp_greedy *greedy;
-    double *priorities;
+    double *priorities, *lowest_first;
     int64_t *offsets;
     uint32_t *marks_before; /* for each lane, how many lanes before it are too high */
     cp_random random;
@@ -60,9 +65,11 @@ static void start_run(cp_repair *repair) {
     const cp_shapes *shapes = repair->shapes;
     run_kind *kind = &repair->kind;
     *kind = run_kinds[repair->run++ % CP_COUNT(run_kinds)];
-    kind->first_fit =
-        shapes->any_fixed || (kind->first_fit && (shapes->any_broken || shapes->any_windowed));
-    plain_order order = kind->order == BY_SIZE && !kind->first_fit ? BY_AREA : kind->order;
+    if (shapes->any_fixed)
+        kind->used |= FIRST_FIT;
+    else if (!shapes->any_broken && !shapes->any_windowed)
+        kind->used = SKYLINE;
+    plain_order order = kind->order == BY_SIZE && kind->used & SKYLINE ? BY_AREA : kind->order;
     for (uint32_t i = 0; i < repair->shapes->count; i++) {
         const cp_shape *shape = &repair->shapes->shapes[i];
         double size = (double)shape->size, width = cp_shape_width(shape);
@@ -113,15 +120,23 @@ static void promote(cp_repair *repair, int64_t target) {
 
 static coreplan_status pack(cp_repair *repair, uint64_t *work) {
     const cp_shapes *shapes = repair->shapes;
-    if (repair->kind.first_fit) {
-        if (!repair->greedy && !(repair->greedy = cp_greedy_new(repair->arena, shapes)))
-            return COREPLAN_NO_MEMORY;
-        return cp_greedy_pack(repair->greedy, repair->priorities, repair->offsets, work);
+    packers used = repair->kind.used;
+    if (used & SKYLINE && !repair->skyline)
+        repair->skyline = cp_skyline_new(repair->arena, shapes);
+    if (used & FIRST_FIT && !repair->greedy) {
+        repair->greedy = cp_greedy_new(repair->arena, shapes);
+        repair->lowest_first = CP_NEW(repair->arena, double, shapes->count);
     }
-    if (!repair->skyline && !(repair->skyline = cp_skyline_new(repair->arena, shapes)))
+    if (repair->arena->failed)
         return COREPLAN_NO_MEMORY;
-    *work += cp_skyline_pack(repair->skyline, repair->priorities, repair->offsets);
-    return COREPLAN_OK;
+    if (used & SKYLINE)
+        *work += cp_skyline_pack(repair->skyline, repair->priorities, repair->offsets);
+    if (used == SKYLINE)
+        return COREPLAN_OK;
+    for (uint32_t i = 0; used == BOTH && i < shapes->count; i++)
+        repair->lowest_first[i] = 1 / (1 + (double)repair->offsets[i]);
+    return cp_greedy_pack(repair->greedy, used == BOTH ? repair->lowest_first : repair->priorities,
+                          repair->offsets, work);
 }
 
 coreplan_status cp_repair_pass(cp_repair *repair, int64_t target, uint64_t *work) {
