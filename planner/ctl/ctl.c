@@ -46,17 +46,15 @@ static void advance_counts(ctl_state *ctl) {
         finish_step(ctl);
 }
 
-/* Moves XR5 to the first transfer that has not started and may. */
+/* Moves XR5 to the first transfer that has not started and may. The counts tell whether there is
+ * one, so no search fails; the paper's skippable mark would only shorten those that do. */
 static const ctl_transfer *search_spt(ctl_state *ctl) {
-    for (; ctl->xr5 <= ctl->tables->transfer_count; ctl->xr5++) {
-        const ctl_transfer *transfer = &ctl->tables->spt[ctl->xr5 - 1];
-        if (ctl->tables->tsti[ctl->xr5 - 1])
-            continue;
-        if (transfer->pdpy < ctl->punc)
-            return transfer;
-        if (!transfer->skippable)
-            break;
-    }
+    const ctl_tables *tables = ctl->tables;
+    if (ctl->punc <= tables->step_count && ctl->started == tables->spp[ctl->punc - 1].released)
+        return NULL;
+    for (; ctl->xr5 <= tables->transfer_count; ctl->xr5++)
+        if (!tables->tsti[ctl->xr5 - 1] && tables->spt[ctl->xr5 - 1].pdpy < ctl->punc)
+            return &tables->spt[ctl->xr5 - 1];
     return NULL;
 }
 
@@ -98,6 +96,7 @@ static bool take_transfer(ctl_state *ctl) {
         start_channel(ctl, timed);
     } else if (listed) {
         ctl->tables->tsti[ctl->xr5 - 1] = 1;
+        ctl->started++;
         if (!omitted) {
             ctl->in_spt = ctl->xr5;
             start_channel(ctl, listed);
@@ -165,7 +164,7 @@ void ctl_begin_cycle(ctl_state *ctl) {
     clear(ctl->tables->tsti, ctl->tables->transfer_count);
     clear(ctl->tables->holds, ctl->tables->condition_count);
     ctl->punc = ctl->tunc = ctl->xr5 = 1;
-    ctl->known = 0;
+    ctl->started = ctl->known = 0;
     learn_conditions(ctl);
     settle(ctl);
     ctl->port->unlock(ctl->user, saved);

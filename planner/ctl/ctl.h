@@ -51,6 +51,7 @@ typedef struct ctl_state {
     uint32_t punc;              /* the step that operates, or waits to */
     uint32_t tunc;              /* the first transfer that is neither done nor omitted */
     uint32_t xr5;               /* where the search of SPT resumes */
+    uint32_t started;           /* how many TSTI are set */
     uint32_t known;             /* how many conditions have been asked for in this cycle */
     uint32_t in_spt;            /* the transfer of SPT that the channel is making, or 0 */
     bool channel_busy, running; /* `running`: the preload is done */

@@ -18,14 +18,14 @@ typedef struct ctl_transfer {
     uint32_t pdpy; /* how many steps must have finished */
     uint32_t when;
     uint8_t operation;
-    uint8_t skippable; /* some later transfer has a smaller PDPY */
-    uint8_t critical;  /* the WRT of an output */
+    uint8_t critical; /* the WRT of an output */
 } ctl_transfer;
 
 typedef struct ctl_step {
     uint32_t program; /* its entity's number */
     uint32_t tdpy;    /* how many of SPT's first transfers must be done or omitted */
     uint32_t when;
+    uint32_t released; /* how many transfers have a PDPY below this step's number */
 } ctl_step;
 
 typedef struct ctl_timed {

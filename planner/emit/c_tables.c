@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-#define EMPTY_TRANSFER "{0, 0, 0, 0, 0, 0, 0, 0}"
+#define EMPTY_TRANSFER "{0, 0, 0, 0, 0, 0, 0}"
 
 static const char address_search[] =
     "\nuint64_t plan_address(uint32_t entity, uint32_t step) {\n"
@@ -66,15 +66,15 @@ static void write_condition(coreplan_text *text, uint32_t when) {
 }
 
 static void write_spp(const cp_target *target, coreplan_text *text) {
-    open_table(text, "program, TDPY, condition", "ctl_step plan_spp");
+    open_table(text, "program, TDPY, condition, transfers released", "ctl_step plan_spp");
     for (uint32_t k = 0; k < target->tables.step_count; k++) {
         const ctl_step *step = &target->tables.spp[k];
         cp_text_format(text, "    {PLAN_ID_%s, %" PRIu32 ", ", target->identifiers[step->program],
                        step->tdpy);
         write_condition(text, step->when);
-        cp_text_add(text, "},\n");
+        cp_text_format(text, ", %" PRIu32 "},\n", step->released);
     }
-    close_table(text, target->tables.step_count, "{0, 0, 0}");
+    close_table(text, target->tables.step_count, "{0, 0, 0, 0}");
 }
 
 static void write_transfer(const cp_target *target, const ctl_transfer *transfer,
@@ -83,12 +83,12 @@ static void write_transfer(const cp_target *target, const ctl_transfer *transfer
                    cp_spell_address(&target->system->machine, (int64_t)transfer->core).text,
                    transfer->drum, transfer->length, transfer->pdpy);
     write_condition(text, transfer->when);
-    cp_text_format(text, ", %s, %d, %d}", transfer->operation == CTL_RDS ? "CTL_RDS" : "CTL_WRT",
-                   transfer->skippable, transfer->critical);
+    cp_text_format(text, ", %s, %d}", transfer->operation == CTL_RDS ? "CTL_RDS" : "CTL_WRT",
+                   transfer->critical);
 }
 
 static void write_spt(const cp_target *target, coreplan_text *text) {
-    open_table(text, "core, drum, length, PDPY, condition, operation, skippable, critical",
+    open_table(text, "core, drum, length, PDPY, condition, operation, critical",
                "ctl_transfer plan_spt");
     for (uint32_t t = 0; t < target->tables.transfer_count; t++) {
         const cp_transfer *transfer = &target->plan->spt[t];

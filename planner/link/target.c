@@ -16,18 +16,26 @@ static ctl_transfer plain_transfer(cp_operation operation, int64_t core, int64_t
                           .operation = operation == CP_RDS ? CTL_RDS : CTL_WRT};
 }
 
-/* The two marks are worked out afresh, because a plan from elsewhere need not state them. */
+static void fill_spp(const coreplan_plan *plan, ctl_step *spp) {
+    const coreplan_system *system = plan->system;
+    for (uint32_t t = 0; t < plan->transfer_count; t++)
+        if (plan->spt[t].pdpy < system->step_count)
+            spp[plan->spt[t].pdpy].released++;
+    for (uint32_t k = 0, released = 0; k < system->step_count; k++) {
+        released += spp[k].released;
+        spp[k] =
+            (ctl_step){system->steps[k].program, plan->tdpy[k], system->steps[k].when, released};
+    }
+}
+
+/* The critical mark is worked out afresh, because a plan from elsewhere need not state it. */
 static void fill_spt(const coreplan_plan *plan, ctl_transfer *spt) {
-    uint32_t least_later_pdpy = UINT32_MAX;
-    for (uint32_t t = plan->transfer_count; t-- > 0;) {
+    for (uint32_t t = 0; t < plan->transfer_count; t++) {
         const cp_transfer *transfer = &plan->spt[t];
         spt[t] =
             plain_transfer(transfer->operation, transfer->core, transfer->drum, transfer->length);
         spt[t].pdpy = transfer->pdpy;
         spt[t].when = transfer->when;
-        spt[t].skippable = least_later_pdpy < transfer->pdpy;
-        if (!spt[t].skippable)
-            least_later_pdpy = transfer->pdpy;
         for (uint32_t i = 0; i < transfer->entity_count && transfer->operation == CP_WRT; i++)
             if (plan->system->entities[transfer->entities[i]].io == CP_OUTPUT)
                 spt[t].critical = 1;
@@ -112,11 +120,10 @@ static void make_tables(cp_arena *arena, const coreplan_plan *plan, ctl_tables *
     };
     if (arena->failed)
         return;
-    for (uint32_t k = 0; k < system->step_count; k++)
-        spp[k] = (ctl_step){system->steps[k].program, plan->tdpy[k], system->steps[k].when};
     for (uint32_t c = 0; c < system->condition_count; c++)
         conditions[c] = (ctl_condition){c, system->conditions[c].known_after};
     qsort(conditions, system->condition_count, sizeof *conditions, by_time_known);
+    fill_spp(plan, spp);
     fill_spt(plan, spt);
     fill_timed(plan, timed);
     tables->preload_count = fill_preload(plan, preload);

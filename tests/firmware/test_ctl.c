@@ -95,9 +95,9 @@ static void end_transfer(board *on) {
 }
 
 static void skips_a_transfer_and_comes_back_to_it(void) {
-    const ctl_step spp[] = {{0, 0, CTL_ALWAYS}, {1, 1, CTL_ALWAYS}};
+    const ctl_step spp[] = {{0, 0, CTL_ALWAYS, 2}, {1, 1, CTL_ALWAYS, 3}};
     const ctl_transfer preload[] = {LISTED('p', .when = CTL_ALWAYS)};
-    const ctl_transfer spt[] = {LISTED('a', .pdpy = 1, .when = CTL_ALWAYS, .skippable = 1),
+    const ctl_transfer spt[] = {LISTED('a', .pdpy = 1, .when = CTL_ALWAYS),
                                 LISTED('b', .when = CTL_ALWAYS), LISTED('c', .when = CTL_ALWAYS)};
     board on = {.tables = {.step_count = 2,
                            .transfer_count = 3,
@@ -121,7 +121,7 @@ static void skips_a_transfer_and_comes_back_to_it(void) {
 }
 
 static void asks_for_a_condition_once_when_it_is_known(void) {
-    const ctl_step spp[] = {{0, 0, CTL_ALWAYS}, {1, 1, 0}, {2, 2, 1}};
+    const ctl_step spp[] = {{0, 0, CTL_ALWAYS, 0}, {1, 1, 0, 1}, {2, 2, 1, 2}};
     const ctl_transfer spt[] = {LISTED('a', .pdpy = 1, .when = 0),
                                 LISTED('b', .pdpy = 2, .when = 1)};
     const ctl_condition conditions[] = {{1, 0}, {0, 1}};
@@ -142,7 +142,7 @@ static void asks_for_a_condition_once_when_it_is_known(void) {
 }
 
 static void puts_a_timed_transfer_before_all_but_a_critical_one(void) {
-    const ctl_step spp[] = {{0, 0, CTL_ALWAYS}};
+    const ctl_step spp[] = {{0, 0, CTL_ALWAYS, 3}};
     const ctl_transfer spt[] = {LISTED('a', .when = CTL_ALWAYS),
                                 LISTED('W', .when = CTL_ALWAYS, .critical = 1),
                                 LISTED('b', .when = CTL_ALWAYS)};
@@ -169,11 +169,13 @@ static void puts_a_timed_transfer_before_all_but_a_critical_one(void) {
 /* A step awaits only transfers whose PDPY lies before it, so nothing can deadlock. */
 static void draw_tables(cp_random *random, ctl_step *spp, ctl_transfer *spt) {
     for (uint32_t t = 0; t < MOST; t++) {
-        spt[t] = LISTED('a' + t, .pdpy = cp_random_below(random, t + 2), .skippable = 1);
+        spt[t] = LISTED('a' + t, .pdpy = cp_random_below(random, t + 2));
         spt[t].when = cp_random_below(random, 4) ? CTL_ALWAYS : 0;
     }
     for (uint32_t k = 0; k < MOST; k++) {
-        spp[k] = (ctl_step){k, 0, cp_random_below(random, 4) ? CTL_ALWAYS : 0};
+        spp[k] = (ctl_step){k, 0, cp_random_below(random, 4) ? CTL_ALWAYS : 0, 0};
+        for (uint32_t t = 0; t < MOST; t++)
+            spp[k].released += spt[t].pdpy <= k;
         while (spp[k].tdpy < MOST && spt[spp[k].tdpy].pdpy <= k && cp_random_below(random, 8))
             spp[k].tdpy++;
     }
