@@ -104,6 +104,8 @@ static bool is_better(const cp_steady_state *a, const cp_steady_state *b) {
 
 static coreplan_status try_policies(const contest *run, cp_setup setup, cp_steady_state *best) {
     for (setup.policy = 0; setup.manager->policies[setup.policy]; setup.policy++) {
+        if (setup.policy && cp_should_stop(run->context))
+            break;
         cp_steady_state steady;
         CP_TRY(cp_replay_until_steady(run->context, setup, run->options.effort, &steady));
         steady.figures.variant = setup.ahead ? "fetch_ahead" : "on_demand";

@@ -220,6 +220,17 @@ static void a_step_that_finds_stale_words_ends_the_replay(void) {
     finish(&b);
 }
 
+static void a_cycle_stops_at_the_limit_on_work(void) {
+    bench b;
+    start(&b, PROGRAM("A", 8000, "") PROGRAM("B", 8000, ""), RUN("A", 1, "") RUN("B", 1, ""), "");
+    cp_replay run;
+    cp_setup setup = {.workload = &b.workload, .manager = &cp_help_manager, .domain = 8000};
+    REQUIRE(cp_replay_open(&b.arena, setup, &run) == COREPLAN_OK);
+    CU_ASSERT_EQUAL(cp_replay_cycle(&run, (bool[]){false}, run.storage.work + 1000), CP_REPLAY_TOO_LONG);
+    CU_ASSERT_EQUAL(run.failed_step, 1);
+    finish(&b);
+}
+
 static void check_allocator(bench *b, const cp_manager *manager, uint32_t spare) {
     cp_need need;
     REQUIRE(cp_find_need(&b->arena, &b->workload, manager, &need) == COREPLAN_OK);
@@ -257,4 +268,4 @@ TEST_MAIN(TEST(swapping_costs_its_transfers_and_room_costs_nothing),
           TEST(packing_pays_for_each_pass_through_the_work_area),
           TEST(conditions_hold_in_their_share_of_cycles),
           TEST(a_step_that_finds_stale_words_ends_the_replay),
-          TEST(random_systems_run_from_the_least_core_up))
+          TEST(a_cycle_stops_at_the_limit_on_work), TEST(random_systems_run_from_the_least_core_up))
