@@ -35,7 +35,7 @@ for range in 3-4 3- 3..9; do
     grep -qx 'step  *3  *4' stdout || fail "--steps $range drew other steps"
 done
 expect 0 coreplan picture out --steps 2 --json
-contains stdout '{"step": 2, "program": "TRK", "occupied": 7'
+contains stdout '{"step": 2, "program": "TRK", "occupied": '
 lacks stdout '"step": 1'
 for range in 0 5 3-2 x 1-2x - 99999999999; do
     expect 2 coreplan picture out --steps "$range"

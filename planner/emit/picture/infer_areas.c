@@ -2,6 +2,9 @@
  * it until a step waits for it; either stops short where another entity is in the way. */
 #include "planner/emit/picture/picture.h"
 
+/* Time and memory follow steps times entities, so a larger plan is drawn as it stands. */
+enum { MOST_CELLS = 2000000 };
+
 typedef struct {
     cp_picture *picture;
     uint32_t steps;
@@ -149,7 +152,8 @@ static void trim_to_free_columns(const inference *known, cp_arena *arena, taken_
 
 coreplan_status cp_infer_areas(cp_picture *picture) {
     const coreplan_system *system = picture->system;
-    if (states_areas(picture->plan) || !system->step_count)
+    if (states_areas(picture->plan) ||
+        (int64_t)system->step_count * system->entity_count > MOST_CELLS)
         return COREPLAN_OK;
     cp_arena arena = cp_arena_for(picture->context);
     inference known = {picture, system->step_count,
