@@ -97,7 +97,8 @@ static void write_json_id(coreplan_text *text, const cp_packing *packing, size_t
 
 static void write_json(coreplan_text *text, const cp_packing *packing) {
     const coreplan_packing *result = &packing->result;
-    bool fits = result->verdict == COREPLAN_PACK_OPTIMAL || result->verdict == COREPLAN_PACK_FITS;
+    bool fits = result->offsets &&
+                (result->verdict == COREPLAN_PACK_OPTIMAL || result->verdict == COREPLAN_PACK_FITS);
     cp_text_format(text, "{\n  \"format\": \"coreplan-packing-1\",\n  \"verdict\": \"%s\",\n",
                    verdicts[result->verdict]);
     write_json_number(text, "buffers", true, packing->count);

@@ -2,6 +2,7 @@
  * and half-open times. */
 #include "base/numbers.h"
 #include "model/read/csv.h"
+#include "model/read/decode.h"
 #include "planner/buffers/spans.h"
 
 #include <string.h>
@@ -99,6 +100,22 @@ static coreplan_status read_row(coreplan_context *context, coreplan_buffer_table
     return at[GAPS] == CP_NONE ? COREPLAN_OK : read_gaps(context, table, row, buffer);
 }
 
+/* A spreadsheet's row of totals would be packed as one more buffer. */
+static void warn_of_totals(coreplan_context *context, const coreplan_buffer_table *table) {
+    static const char *const words[] = {"total", "totals", "sum", "grand total"};
+    size_t last = table->csv.row_count - 1;
+    cp_place place = cp_csv_place(&table->csv, last);
+    uint64_t others = 0;
+    for (size_t row = 0; row < last; row++)
+        others += (uint64_t)table->buffers[row].size;
+    for (size_t i = 0; last && i < CP_COUNT(words); i++)
+        if (cp_same_word(table->buffers[last].id, words[i]) &&
+            others == (uint64_t)table->buffers[last].size)
+            cp_report(context, COREPLAN_WARNING, &place,
+                      "'%s' is packed as a buffer; if it is a row of totals, remove it",
+                      table->buffers[last].id);
+}
+
 /* Goes on past a bad row, so that one run shows every mistake. */
 static coreplan_status read_rows(coreplan_context *context, coreplan_buffer_table *table,
                                  int64_t period) {
@@ -106,7 +123,8 @@ static coreplan_status read_rows(coreplan_context *context, coreplan_buffer_tabl
     cp_spans spans = {.arena = &table->arena, .period = cp_max(period, 0)};
     if (!(table->buffers = CP_NEW(&table->arena, coreplan_buffer, csv->row_count)))
         return COREPLAN_NO_MEMORY;
-    table->inclusive = csv->row_count && !strpbrk(csv->headers[csv->column[UPPER]], "uU");
+    table->inclusive = csv->row_count && !strpbrk(csv->headers[csv->column[UPPER]],
+                                                  "uU"); /* `end`, however it is spaced */
     size_t faults = 0;
     for (size_t row = 0; row < csv->row_count && faults <= CP_DIAGNOSTIC_LIMIT; row++) {
         cp_place place = cp_csv_place(csv, row);
@@ -118,6 +136,8 @@ static coreplan_status read_rows(coreplan_context *context, coreplan_buffer_tabl
             return status;
         faults += status != COREPLAN_OK;
     }
+    if (csv->row_count && !faults)
+        warn_of_totals(context, table);
     return faults ? COREPLAN_BAD_INPUT : COREPLAN_OK;
 }
 

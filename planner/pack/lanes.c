@@ -6,6 +6,13 @@
 
 #ifdef __x86_64__
 #include <immintrin.h>
+/* The C library has asked the processor already, and asking is slow in a virtual machine. */
+#if __has_include(<sys/platform/x86.h>)
+#include <sys/platform/x86.h>
+#define HAS_AVX2() CPU_FEATURE_ACTIVE(AVX2)
+#else
+#define HAS_AVX2() __builtin_cpu_supports("avx2")
+#endif
 #endif
 
 enum { VECTOR_BYTES = 32 };
@@ -53,7 +60,6 @@ typedef uint64_t portable_words __attribute__((vector_size(16)));
 #include "planner/pack/sweep.inc"
 #define BITS 64
 #include "planner/pack/sweep.inc"
-#define HAS_AVX2() __builtin_cpu_supports("avx2")
 #define CHOOSE(lanes, bits) ((lanes)->avx2 ? sweep_32_##bits : sweep_16_##bits)
 #else
 #define HAS_AVX2() false

@@ -6,10 +6,11 @@
 
 enum {
     STREAM_LIMIT = 8,
+    RECENT_LIMIT = 4,
     FIRST_ROUND = 400000,
     WORK_ALONE = 4000000, /* on one stream: most parts are done before a thread would pay */
     LONGEST_ROUND = 30000000,
-    PASSES_PER_ROUND = 300, /* work for each piece, so that a round holds a pass or two */
+    WORK_PER_PIECE = 600, /* at least, so that a round holds a pass or two */
     SHARE_OF_HIGHEST = 4
 };
 
@@ -22,7 +23,7 @@ typedef struct {
     cp_shapes shapes;
     cp_stream *streams;
     int64_t top;
-    uint64_t work;
+    uint64_t work, streams_made;
 } part_search;
 
 typedef struct {
@@ -31,6 +32,7 @@ typedef struct {
     int64_t *addresses;
     part_search **parts; /* those not finished */
     uint32_t part_count;
+    part_search *recent[RECENT_LIMIT];                 /* the latest first */
     int64_t origin, enough, most, bound, finished_top; /* addresses */
     uint64_t work;
 } search;
@@ -83,39 +85,65 @@ static bool may_go_on(search *whole) {
            !cp_should_stop(whole->context);
 }
 
-static coreplan_status run_round(search *whole, part_search *part, bool first) {
-    if (!part->streams) {
-        if (!(part->streams = CP_NEW(&part->arena, cp_stream, STREAM_LIMIT)))
-            return COREPLAN_NO_MEMORY;
-        for (size_t i = 0; i < STREAM_LIMIT; i++)
-            part->streams[i] = (cp_stream){.arena = cp_arena_for(whole->context), .number = i};
+static void free_streams(part_search *part) {
+    for (size_t i = 0; part->streams && i < STREAM_LIMIT; i++)
+        cp_arena_free(&part->streams[i].arena);
+    cp_release(&part->arena, part->streams);
+    part->streams = NULL;
+}
+
+static void free_part(part_search *part) {
+    free_streams(part);
+    cp_arena_free(&part->arena);
+}
+
+/* Streams can be large, so only the parts that ran last keep theirs. Another starts new ones. */
+static bool give_streams(search *whole, part_search *part) {
+    part_search *moved = part;
+    for (size_t i = 0; i < RECENT_LIMIT && (i == 0 || moved != part); i++) {
+        part_search *older = whole->recent[i];
+        whole->recent[i] = moved;
+        moved = older;
     }
-    size_t stream_count = part->work < WORK_ALONE ? 1 : part->work < long_search ? 2 : STREAM_LIMIT;
-    uint64_t left = whole->bound > whole->most || whole->work > whole->goal->work
-                        ? 0
-                        : whole->goal->work - whole->work;
-    int64_t work = first ? FIRST_ROUND
-                         : cp_max(cp_min((int64_t)part->work / 2 + FIRST_ROUND, LONGEST_ROUND),
-                                  (int64_t)part->shapes.piece_count * PASSES_PER_ROUND);
-    left = left / stream_count + !first;
+    if (moved && moved != part)
+        free_streams(moved);
+    if (part->streams)
+        return true;
+    part->streams = CP_NEW(&part->arena, cp_stream, STREAM_LIMIT);
+    for (size_t i = 0; part->streams && i < STREAM_LIMIT; i++)
+        part->streams[i] =
+            (cp_stream){.arena = cp_arena_for(whole->context), .number = part->streams_made++};
+    return part->streams != NULL;
+}
+
+/* For each stream. Rounds grow with the search, so that threads cost ever less of them. */
+static uint64_t round_work(const search *whole, const part_search *part, size_t stream_count) {
+    if (whole->bound > whole->most || whole->work >= whole->goal->work)
+        return 0;
+    uint64_t left = (whole->goal->work - whole->work - 1) / stream_count + 1;
+    uint64_t work = FIRST_ROUND;
+    if (part->work)
+        work = (uint64_t)cp_max(cp_min((int64_t)part->work / 2 + FIRST_ROUND, LONGEST_ROUND),
+                                (int64_t)part->shapes.piece_count * WORK_PER_PIECE);
+    return left < work ? left : work;
+}
+
+static coreplan_status run_round(search *whole, part_search *part) {
+    if (!give_streams(whole, part))
+        return COREPLAN_NO_MEMORY;
+    bool alone = part->work < WORK_ALONE;
+    size_t stream_count = alone ? 1 : part->work < long_search ? 2 : STREAM_LIMIT;
     round_job job = {.round = {.context = whole->context,
                                .shapes = &part->shapes,
                                .target = target_of(whole),
                                .best = part->top,
                                .most = whole->most,
                                .portable = whole->goal->portable,
-                               .work = left < (uint64_t)work ? left : (uint64_t)work,
+                               .work = round_work(whole, part, stream_count),
                                .winning_work = UINT64_MAX},
                      .streams = part->streams};
     cp_parallel(whole->context, stream_count, run_stream, &job);
     return merge(whole, part, &job.round, stream_count);
-}
-
-static void free_part(part_search *part) {
-    for (size_t i = 0; part->streams && i < STREAM_LIMIT; i++)
-        cp_arena_free(&part->streams[i].arena);
-    part->streams = NULL;
-    cp_arena_free(&part->arena);
 }
 
 /* Gives the highest of the parts that are left, or null. */
@@ -140,7 +168,7 @@ static part_search *drop_finished(search *whole) {
 
 static coreplan_status pack_each_once(search *whole) {
     for (uint32_t i = 0; i < whole->part_count; i++) {
-        CP_TRY(run_round(whole, whole->parts[i], true));
+        CP_TRY(run_round(whole, whole->parts[i]));
         if (whole->parts[i]->top <= target_of(whole))
             free_part(whole->parts[i]);
     }
@@ -163,7 +191,7 @@ static coreplan_status improve(search *whole) {
         report_progress(whole, highest);
         bool in_rotation = turn % SHARE_OF_HIGHEST == SHARE_OF_HIGHEST - 1;
         uint32_t next = turn / SHARE_OF_HIGHEST % whole->part_count;
-        CP_TRY(run_round(whole, in_rotation ? whole->parts[next] : highest, false));
+        CP_TRY(run_round(whole, in_rotation ? whole->parts[next] : highest));
         highest = drop_finished(whole);
     }
     if (highest)

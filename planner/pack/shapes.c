@@ -122,7 +122,7 @@ static int64_t find_grain(const cp_shapes *all) {
             if (shape->alignment > 1 && (shape->phase || grain % shape->alignment))
                 grain = cp_gcd(cp_gcd(shape->alignment, shape->phase), grain);
     }
-    return grain;
+    return cp_max(grain, 1);
 }
 
 static void scale_shape(cp_shape *shape, int64_t grain) {

@@ -74,8 +74,10 @@ static bool is_valleys_turn(const cp_stream *stream, const cp_round *round) {
     uint64_t descent = cp_valley_descent_work(round->shapes);
     if (stream->top == INT64_MAX || descent == UINT64_MAX)
         return false;
-    return stream->valley_work <
-           stream->repair_work * (descent <= FEW_SHAPES_WORK ? VALLEY_SHARE : 1);
+    if (descent <= FEW_SHAPES_WORK)
+        return stream->valley_work < stream->repair_work * VALLEY_SHARE;
+    /* Here repair usually does better, and each valley search takes megabytes. */
+    return stream->number % 2 == 0 && stream->valley_work < stream->repair_work;
 }
 
 static bool has_work_left(const cp_stream *stream, cp_round *round) {

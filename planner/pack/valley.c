@@ -5,7 +5,7 @@
 #include <string.h>
 
 enum {
-    SHAPE_LIMIT = 2500, /* the stack then holds at most 50 MB */
+    SHAPE_LIMIT = 2000, /* the stack then holds at most 32 MB */
     FAILURES_PER_RESTART = 60,
     FIRST_MEMORY = 400 /* failures */,
     WORK_PER_NODE = 100,

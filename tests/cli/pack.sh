@@ -93,6 +93,11 @@ rows id,lower,upper,size,offset a,0,5,4,20 b,0,9,4, >fixed.csv
 expect 1 coreplan pack fixed.csv --capacity=10
 contains stderr "a: size 4, from 0 to 5, fixed at 20"
 
+rows id,lower,upper,size a,0,2,3 b,1,3,4 Total,1,5,7 >totals.csv
+expect 0 coreplan pack totals.csv --output=/dev/stdout
+contains stderr "totals.csv:4: warning: 'Total' is packed as a buffer"
+lacks stdout verdict
+
 # The edges.
 : >empty.csv
 expect 0 coreplan pack empty.csv --picture -o out.csv

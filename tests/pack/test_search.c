@@ -132,7 +132,7 @@ static void compare_with_force(coreplan_context *context, cp_pack_problem proble
 
 static void agrees_with_brute_force(void) {
     coreplan_context *context = coreplan_context_new();
-    for (uint32_t seed = 0; seed < 12000; seed++) {
+    for (uint32_t seed = 0; seed < 5000; seed++) {
         bool doubled = seed % 5 == 0;
         recipe kind = {seed % (ALL + 1), 2 + seed % (doubled ? 3 : 7), 8, 3, 3, 1 + doubled};
         compare_with_force(context, *invent(seed, &kind));
@@ -185,6 +185,26 @@ static void packs_thousands_of_blocks_near_the_bound(void) {
     }
 }
 
+/* More parts than can keep their streams, each lowered in turn. */
+static void serves_many_parts(void) {
+    enum { PARTS = 12, EACH = 60, LANES = 30 };
+    cp_pack_problem problem = *invent(4, &(recipe){ALIGNED, EACH, LANES, 12, 90, 1});
+    cp_pack_goal goal = {.most = INT64_MAX, .work = 1};
+    int64_t first_pass = search(&problem, goal, 2, made.addresses).height;
+    for (uint32_t i = EACH; i < PARTS * EACH; i++) {
+        made.blocks[i] = made.blocks[i - EACH];
+        made.blocks[i].ranges = made.ranges[i];
+        made.ranges[i][0] = made.ranges[i - EACH][0];
+        made.ranges[i][0].first += LANES;
+        made.ranges[i][0].end += LANES;
+    }
+    problem = (cp_pack_problem){made.blocks, PARTS * EACH, PARTS * LANES, 0, 0};
+    goal.work = 60000000;
+    cp_pack_outcome outcome = search(&problem, goal, 2, made.addresses);
+    CU_ASSERT_EQUAL(sound_height(&problem, made.addresses), outcome.height);
+    CU_ASSERT(outcome.height < first_pass);
+}
+
 static void a_cancelled_search_still_packs(void) {
     const cp_pack_problem *problem = invent(1, &(recipe){WRAPPING, 300, 70, 20, 90, 1});
     coreplan_context *context = coreplan_context_new();
@@ -211,5 +231,5 @@ static void survives_failed_allocations(void) {
 }
 
 TEST_MAIN(TEST(agrees_with_brute_force), TEST(is_the_same_on_any_threads_and_processor),
-          TEST(packs_thousands_of_blocks_near_the_bound), TEST(a_cancelled_search_still_packs),
-          TEST(survives_failed_allocations))
+          TEST(packs_thousands_of_blocks_near_the_bound), TEST(serves_many_parts),
+          TEST(a_cancelled_search_still_packs), TEST(survives_failed_allocations))

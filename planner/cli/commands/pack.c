@@ -114,6 +114,8 @@ static coreplan_status choose_files(request *asked) {
         return cli_misuse(call, "name the buffers with --input=FILE, or pipe them in");
     if (!asked->input)
         asked->input = "-";
+    if (asked->output && strcmp(asked->output, "/dev/stdout") == 0)
+        asked->output = "-";
     int claims = asked->json + asked->latex + is_standard(asked->svg) + is_standard(asked->output);
     if (claims > 1)
         return cli_misuse(call, "only one of --json, --print_solution, --svg=- and --output=- can "
