@@ -7,9 +7,9 @@
 #define ANY_LENGTH (INT64_C(1) << 61)
 
 /* Every effort makes the first round, so that the length one reports works with another. */
-#define FIRST_ROUND_WORK UINT64_C(60000000)
-#define SECOND_ROUND_WORK UINT64_C(1500000000)
-enum { MOST_UNDECIDED = 6 };
+#define FIRST_ROUND_WORK UINT64_C(250000000)
+#define SECOND_ROUND_WORK UINT64_C(2500000000)
+enum { MOST_UNDECIDED = 7 };
 
 static coreplan_status try_length(coreplan_context *context, const cp_reservation *reservation,
                                   uint64_t work, cp_fit *fit, cp_layout *layout) {
@@ -39,8 +39,10 @@ static coreplan_status narrow(coreplan_context *context, const cp_reservation *r
         else
             return status;
         undecided += status == COREPLAN_UNDECIDED;
+        if (status == COREPLAN_OK && least->length < low) /* what was passed over was bad luck */
+            low = least->bound;
         /* Each pass over a very large system costs more than the work allowed for a whole try. */
-        if (fit.spent > 40 * work && status == COREPLAN_UNDECIDED)
+        if (fit.spent > 10 * work && status == COREPLAN_UNDECIDED)
             break;
     }
     return COREPLAN_OK;

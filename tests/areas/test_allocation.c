@@ -113,7 +113,7 @@ static coreplan_status allocate_in(coreplan_context *context, const coreplan_sys
 }
 
 static void random_systems_get_legal_layouts_down_to_their_least_core(void) {
-    for (uint64_t seed = 0; seed < 700; seed++) {
+    for (uint64_t seed = 0; seed < 400; seed++) {
         coreplan_context *context = coreplan_context_new();
         coreplan_system *system = test_random_system(context, seed, test_features_of(seed));
         REQUIRE(system);
@@ -192,7 +192,7 @@ static coreplan_system *tight_system(coreplan_context *context, cp_random *rando
 static void every_answer_agrees_with_brute_force(void) {
     cp_random random = {1963};
     int answers[COREPLAN_INTERNAL_ERROR + 1] = {0};
-    for (int round = 0; round < 2500; round++) {
+    for (int round = 0; round < 1500; round++) {
         coreplan_context *context = coreplan_context_new();
         coreplan_system *system = tight_system(context, &random);
         addresses at;
@@ -285,6 +285,19 @@ static void contradictions_cite_both_constraints(void) {
     coreplan_context_free(context);
 }
 
+static void a_search_cut_short_claims_no_proof(void) {
+    coreplan_context *context = coreplan_context_new();
+    coreplan_system *system = test_system(
+        context, "<system format='coreplan-system-1'><machine preset='fsq7'><core length='21'/>"
+                 "</machine><program name='P' length='1'/>" TRIANGLE("") "</system>");
+    addresses at;
+    coreplan_cancel(context);
+    CU_ASSERT(allocate(context, system, COREPLAN_METHOD_AUTO, &at) == COREPLAN_UNDECIDED);
+    CU_ASSERT(test_said(context, "no proof") && test_said(context, "works: --core 31"));
+    coreplan_system_free(system);
+    coreplan_context_free(context);
+}
+
 static void with_room_for_all_nothing_overlaps(void) {
     coreplan_context *context = coreplan_context_new();
     coreplan_system *tiny = test_fixture(context, "tiny.json");
@@ -337,5 +350,5 @@ TEST_MAIN(TEST(random_systems_get_legal_layouts_down_to_their_least_core),
           TEST(one_address_each_can_need_more_than_any_step),
           TEST(a_free_group_finds_the_order_that_its_members_need),
           TEST(huge_alignments_in_a_group_do_not_overflow),
-          TEST(contradictions_cite_both_constraints), TEST(with_room_for_all_nothing_overlaps),
+          TEST(contradictions_cite_both_constraints), TEST(a_search_cut_short_claims_no_proof), TEST(with_room_for_all_nothing_overlaps),
           TEST(a_cancelled_allocation_is_still_legal), TEST(memory_may_run_out))

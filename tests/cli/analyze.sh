@@ -19,7 +19,8 @@ contains stdout '"legal": true'
 contains stdout '"cycle_time_ns"'
 
 # No transfer of the fixture can be spared.
-for line in $(grep -nE '^(RDS|WRT)' "$sequence" | cut -d: -f1); do
+mapfile -t lines < <(grep -nE '^(RDS|WRT)' "$sequence" | cut -d: -f1)
+for line in "${lines[@]}"; do
     sed "${line}d" "$sequence" >short.seq
     expect 1 coreplan analyze "$system" short.seq -o refused
     contains stderr 'error: missing'
