@@ -4,13 +4,31 @@
 /* Past this many evictions, every kept address is given up. */
 enum { EVICTION_LIMIT = 48, EVICTION_WORK_DIVISOR = 16 };
 
+/* Fewer fields make no transfer quicker, so they get little of the work. */
+enum { SHORTENING_WORK_DIVISOR = 8 };
+
+static coreplan_status shorten(const cp_task *task) {
+    cp_task brief = *task;
+    int64_t bound = 0;
+    brief.store.work /= SHORTENING_WORK_DIVISOR;
+    bool starts_at_zero = task->gap_count == 1 && task->gaps[0].start == 0;
+    return task->store.shorten && starts_at_zero ? cp_shorten_strings(&brief, &bound) : COREPLAN_OK;
+}
+
 static coreplan_status lay(const cp_task *task) {
     if (cp_task_spare(task) < 0)
         return COREPLAN_NO;
     coreplan_status status = cp_lay_tied_then(task, cp_lay_strings);
+    if (status == COREPLAN_OK)
+        return shorten(task);
+    if (status == COREPLAN_UNDECIDED && task->store.improve)
+        status = cp_lay_tied_then(task, cp_lay_in_bins);
     if (status != COREPLAN_UNDECIDED)
         return status;
-    return task->store.may_split ? cp_lay_closed_up(task) : cp_lay_exactly(task);
+    if (!task->store.may_split)
+        return cp_lay_exactly(task);
+    CP_TRY(cp_lay_closed_up(task));
+    return task->store.improve ? cp_lessen_splits(task) : COREPLAN_OK;
 }
 
 static coreplan_status lay_loose(coreplan_context *context, const cp_store *store, cp_piece *pieces,
@@ -20,6 +38,19 @@ static coreplan_status lay_loose(coreplan_context *context, const cp_store *stor
     coreplan_status status = cp_task_open(&task, pieces, count);
     if (status == COREPLAN_OK)
         status = method(&task);
+    cp_arena_free(&arena);
+    return status;
+}
+
+coreplan_status cp_place_in_fewest_fields(coreplan_context *context, const cp_store *store,
+                                          cp_piece *pieces, size_t count, int64_t *bound) {
+    cp_arena arena = cp_arena_for(context);
+    cp_task task = {.context = context, .arena = &arena, .store = *store};
+    coreplan_status status = cp_task_open(&task, pieces, count);
+    if (status == COREPLAN_OK)
+        status = cp_lay_strings(&task);
+    if (status == COREPLAN_OK)
+        status = cp_shorten_strings(&task, bound);
     cp_arena_free(&arena);
     return status;
 }

@@ -26,7 +26,8 @@ typedef struct cp_piece {
 typedef struct cp_store {
     int64_t field_length, end;
     bool may_split; /* as a last resort */
-    bool improve;   /* search for a packing with no split when the strings do not fit */
+    bool improve;   /* search for a packing with no split, or else the cheapest splits */
+    bool shorten;   /* with `improve`: seek fewer fields, briefly, even when the strings fit */
     uint64_t work;  /* for each search */
 } cp_store;
 
@@ -50,6 +51,11 @@ static inline bool cp_is_split(int64_t field_length, int64_t address, int64_t le
  * for its own, they are the lowest such pieces left with no address. */
 coreplan_status cp_place_pieces(coreplan_context *context, const cp_store *store, cp_piece *pieces,
                                 size_t count);
+
+/* Places loose pieces with no alignment in as few fields of an endless store as it can, splitting
+ * none. No such packing has fewer fields than `bound`. */
+coreplan_status cp_place_in_fewest_fields(coreplan_context *context, const cp_store *store,
+                                          cp_piece *pieces, size_t count, int64_t *bound);
 
 static inline bool cp_did_not_fit(coreplan_status status) {
     return status == COREPLAN_NO || status == COREPLAN_UNDECIDED;

@@ -65,6 +65,17 @@ coreplan_status cp_lay_strings(const cp_task *task);
 /* Lays the pieces that are tied to a field, or to an offset in one, then the rest by `method`. */
 coreplan_status cp_lay_tied_then(const cp_task *task, cp_method method);
 
+/* Searches for a packing with no split, where the strings do not fit. */
+coreplan_status cp_lay_in_bins(const cp_task *task);
+
+/* Starts from the strings, in a task of one gap that begins at 0, and moves them into fewer fields
+ * if the store allows a search. With no alignments, `bound` is proved for any packing with no
+ * split. */
+coreplan_status cp_shorten_strings(const cp_task *task, int64_t *bound);
+
+/* Starts from the addresses that the pieces have, and splits less traffic if it can. */
+coreplan_status cp_lessen_splits(const cp_task *task);
+
 /* Closes up the spares of the strings, splitting the least used pieces. */
 coreplan_status cp_lay_closed_up(const cp_task *task);
 

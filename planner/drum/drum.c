@@ -164,7 +164,7 @@ static coreplan_status fields_that_work(allocation *run, demand sum, int64_t *fi
     low = cp_max(low, run->system->machine.fields + 1);
     *fields = cp_max(low, cp_divide_up(sum.hand_end + sum.loose, field_length));
     run->kept = NULL;
-    run->store.improve = false;
+    run->store.improve = run->store.shorten = false;
     run->store.work = BISECTION_WORK;
     while (low < *fields) {
         int64_t middle = low + (*fields - low) / 2;
@@ -229,6 +229,7 @@ static cp_store store_for(const cp_machine *machine, coreplan_method method,
                       .end = fields * machine->field_length,
                       .may_split = true,
                       .improve = method == COREPLAN_METHOD_AUTO,
+                      .shorten = method == COREPLAN_METHOD_AUTO,
                       .work = work[effort]};
 }
 

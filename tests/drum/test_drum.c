@@ -150,6 +150,32 @@ static void the_least_used_is_split(void) {
     }
 }
 
+static void auto_needs_no_split_where_the_strings_do(void) {
+    start(5, 100);
+    ADD_ALL(49, 26, 25, 41, 30, 29, 38, 136, 26, 45, 28, 27);
+    CU_ASSERT(allocate() == COREPLAN_OK && split_count() > 0);
+    forget();
+    rig.method = COREPLAN_METHOD_AUTO;
+    CU_ASSERT(allocate() == COREPLAN_OK && split_count() == 0);
+}
+
+static void auto_packs_around_hand_addresses(void) {
+    start(5, 10);
+    ADD_ALL(5, 4, 3, 3, 3, 2, 20);
+    add(10)->drum_at = 20;
+    rig.method = COREPLAN_METHOD_AUTO;
+    CU_ASSERT(allocate() == COREPLAN_OK && split_count() == 0);
+}
+
+static void auto_takes_fewer_fields_of_an_ample_drum(void) {
+    start(48, 10);
+    ADD_ALL(5, 4, 3, 3, 3, 2);
+    rig.method = COREPLAN_METHOD_AUTO;
+    REQUIRE(allocate() == COREPLAN_OK && split_count() == 0);
+    for (uint32_t e = 0; e < rig.system.entity_count; e++)
+        CU_ASSERT(rig.drum[e] < 20);
+}
+
 static void a_group_keeps_its_core_order(void) {
     start(2, 100);
     add(80);
@@ -323,8 +349,9 @@ static void each_allocation_may_fail(void) {
 
 TEST_MAIN(TEST(five_thousand_words_start_by_register_1144), TEST(the_string_of_figure_9),
           TEST(whole_fields_go_first), TEST(strings_end_and_start_at_hand_addresses),
-          TEST(the_least_used_is_split), TEST(a_group_keeps_its_core_order),
-          TEST(a_temporary_member_breaks_the_unit),
+          TEST(the_least_used_is_split), TEST(auto_needs_no_split_where_the_strings_do),
+          TEST(auto_packs_around_hand_addresses), TEST(auto_takes_fewer_fields_of_an_ample_drum),
+          TEST(a_group_keeps_its_core_order), TEST(a_temporary_member_breaks_the_unit),
           TEST(members_follow_a_hand_address_where_they_can),
           TEST(a_group_is_broken_rather_than_refused), TEST(bytes_are_aligned_where_there_is_room),
           TEST(too_small_a_drum_names_one_that_works), TEST(replanning_moves_only_what_it_must),
