@@ -222,6 +222,7 @@ TEST_MAIN(TEST(the_static_figures_are_the_plans),
           TEST(an_allocator_wins_where_one_address_each_will_not_fit),
           TEST(an_allocator_that_is_faster_is_named), TEST(a_plan_that_is_faster_is_named),
           TEST(a_roomy_core_is_a_tie), TEST(huge_entities_are_replayed_coarsely_and_priced_exactly),
-          TEST(when_nothing_runs_each_says_why), TEST(every_feature_is_explained), TEST(a_cancelled_comparison_still_has_figures),
+          TEST(when_nothing_runs_each_says_why), TEST(every_feature_is_explained),
+          TEST(a_cancelled_comparison_still_has_figures),
           TEST(random_systems_give_the_same_bytes_on_any_threads),
           TEST(failed_allocations_leak_nothing))

@@ -226,7 +226,8 @@ static void a_cycle_stops_at_the_limit_on_work(void) {
     cp_replay run;
     cp_setup setup = {.workload = &b.workload, .manager = &cp_help_manager, .domain = 8000};
     REQUIRE(cp_replay_open(&b.arena, setup, &run) == COREPLAN_OK);
-    CU_ASSERT_EQUAL(cp_replay_cycle(&run, (bool[]){false}, run.storage.work + 1000), CP_REPLAY_TOO_LONG);
+    CU_ASSERT_EQUAL(cp_replay_cycle(&run, (bool[]){false}, run.storage.work + 1000),
+                    CP_REPLAY_TOO_LONG);
     CU_ASSERT_EQUAL(run.failed_step, 1);
     finish(&b);
 }
