@@ -15,7 +15,7 @@ enum {
 
 typedef enum { BY_AREA, BY_WIDTH, BY_SIZE } plain_order;
 
-/* The skyline sees only hulls, and no fixed offsets. First fit sees all, but is slower and looser.
+/* The skyline sees no gaps, windows or fixed offsets. First fit sees all, but is slower and looser.
  * With both, first fit takes the shapes in the order of the skyline's offsets. */
 typedef enum { SKYLINE = 1, FIRST_FIT = 2, BOTH = 3 } packers;
 

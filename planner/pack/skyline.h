@@ -1,5 +1,5 @@
-/* One packing, built from the bottom up in close to linear time. Each shape takes its whole hull,
- * and a fixed one is placed like any other. */
+/* One packing, built from the bottom up in close to linear time. Each shape takes its whole size
+ * in one run of lanes, which may wrap, and a fixed one is placed like any other. */
 #ifndef PLANNER_PACK_SKYLINE_H
 #define PLANNER_PACK_SKYLINE_H
 

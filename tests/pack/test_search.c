@@ -174,7 +174,7 @@ static void is_the_same_on_any_threads_and_processor(void) {
 }
 
 static void packs_thousands_of_blocks_near_the_bound(void) {
-    static const unsigned features[] = {0, ALIGNED | ORIGIN, MANY_STAYS, WINDOWS, FIXED};
+    static const unsigned features[] = {0, ALIGNED | ORIGIN, MANY_STAYS, WINDOWS, FIXED, WRAPPING};
     for (uint32_t seed = 0; seed < CP_COUNT(features); seed++) {
         recipe kind = {features[seed], BLOCK_LIMIT, 3000, 40, 500, 1};
         const cp_pack_problem *problem = invent(seed, &kind);
@@ -206,7 +206,7 @@ static void serves_many_parts(void) {
 }
 
 static void a_cancelled_search_still_packs(void) {
-    const cp_pack_problem *problem = invent(1, &(recipe){WRAPPING, 300, 70, 20, 90, 1});
+    const cp_pack_problem *problem = invent(1, &(recipe){WRAPPING | ALIGNED, 300, 70, 20, 90, 1});
     coreplan_context *context = coreplan_context_new();
     int64_t height = 0;
     coreplan_cancel(context);
