@@ -158,7 +158,9 @@ static void list_arrivals(cp_proof *proof) {
     for (uint32_t i = 0; i < proof->touches.count; i++)
         count += is_arrival(proof, &proof->touches.at[i]);
     proof->arrivals.at = CP_NEW(&proof->arena, cp_touch, count);
-    for (uint32_t i = 0; proof->arrivals.at && i < proof->touches.count; i++)
+    if (!proof->arrivals.at)
+        return;
+    for (uint32_t i = 0; i < proof->touches.count; i++)
         if (is_arrival(proof, &proof->touches.at[i]))
             proof->arrivals.at[proof->arrivals.count++] = proof->touches.at[i];
     link_lower_ranks(proof->arrivals);
