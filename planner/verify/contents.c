@@ -14,8 +14,8 @@ enum {
     LONGEST_CHAIN = 256 /* of transfers that each pass on a doubtful copy */
 };
 
-/* Only chains of doubtful copies count, and no planner makes them. */
-static const uint64_t MOST_CHAIN_WORK = 50000000;
+/* Links followed in such chains, over the whole plan. */
+static const uint64_t MOST_CHAIN_WORK = 10000000;
 
 typedef struct {
     bool stale;

@@ -72,6 +72,11 @@ static void core_addresses(void) {
     DAMAGE("+X +Y step step", plan->stays[X].step_count--, "X has no address in step 2 (Q)");
 }
 
+static void a_stay_may_list_a_step_that_does_not_use_it(void) {
+    given("", "", CYCLE(READS("X"), ""));
+    DAMAGE("+X step step", plan->stays[X].steps[plan->stays[X].step_count++] = 1, SOUND);
+}
+
 static void relocation(void) {
     given(", 'relocatable': true", "", CYCLE(UPDATES("X"), READS("X")));
     JUDGE("+X step WRT:X:1 X@40 RDS:X:1 step", SOUND);
@@ -303,6 +308,21 @@ static void dozens_of_conditions(void) {
     coreplan_context_free(own);
 }
 
+/* Only when B holds is X spoiled, and only when A holds is it needed. */
+static void a_chain_too_long_to_follow_is_undecided(void) {
+    given("", "", CYCLE(WHEN("B") WRITES("Y"), WHEN("A") READS("X")) CONDITIONS);
+    coreplan_text listing = {0};
+    cp_text_open(context, &listing);
+    cp_text_add(&listing, "Y@20 RDS:X:0 step");
+    for (int turn = 0; turn < 200; turn++)
+        cp_text_add(&listing, " WRT:X:1 RDS:X:1");
+    cp_text_add(&listing, " step");
+    take(listing.data);
+    coreplan_status status = coreplan_check(context, plan);
+    CU_ASSERT(status == COREPLAN_UNDECIDED && test_said(context, "doubtful copies of X"));
+    coreplan_text_free(&listing);
+}
+
 static coreplan_status check_plan(coreplan_context *rationed, void *data) {
     return coreplan_check(rationed, data);
 }
@@ -314,9 +334,10 @@ static void failed_allocations(void) {
     forget();
 }
 
-TEST_MAIN(TEST(core_addresses), TEST(relocation), TEST(groups), TEST(drum_addresses), TEST(items),
-          TEST(table_entries), TEST(races), TEST(contents), TEST(contents_that_nobody_needs),
-          TEST(a_write_left_from_the_last_cycle), TEST(overtaking),
-          TEST(a_transfer_that_is_sure_to_go_early), TEST(conditions),
+TEST_MAIN(TEST(core_addresses), TEST(a_stay_may_list_a_step_that_does_not_use_it), TEST(relocation),
+          TEST(groups), TEST(drum_addresses), TEST(items), TEST(table_entries), TEST(races),
+          TEST(contents), TEST(contents_that_nobody_needs), TEST(a_write_left_from_the_last_cycle),
+          TEST(overtaking), TEST(a_transfer_that_is_sure_to_go_early), TEST(conditions),
           TEST(conditions_that_a_step_sets), TEST(residents), TEST(inputs), TEST(outputs),
-          TEST(timed_transfers), TEST(dozens_of_conditions), TEST(failed_allocations))
+          TEST(timed_transfers), TEST(dozens_of_conditions),
+          TEST(a_chain_too_long_to_follow_is_undecided), TEST(failed_allocations))
