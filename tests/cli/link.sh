@@ -61,7 +61,7 @@ for linker in ld.bfd ld.lld; do
     objcopy -O binary image flash.bin
     drum=$(jq '.drum[] | select(.entity == "a-b") | .address' out/plan.json)
     [ "$(od -An -tu1 -j $((0x7000 + drum)) -N150 -v flash.bin | xargs -n1 | uniq)" = 3 ] || fail "bytes"
-    strip image
+    expect 0 strip image
     expect 0 check
 
     entities 301 | as -o grown.o
