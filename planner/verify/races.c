@@ -86,9 +86,17 @@ static bool is_always_written(const cp_proof *proof, uint32_t entity) {
     return false;
 }
 
+/* A temporary has no contents to load, and any rival for its place shows once it is used. */
+static bool is_in_core(const cp_proof *proof, const cp_home *home) {
+    if (home->preloaded || is_always_written(proof, home->entity))
+        return true;
+    return proof->system->entities[home->entity].temporary &&
+           (!home->contested || proof->own_touches[home->entity].count);
+}
+
 static void prove_resident(cp_proof *proof, const cp_home *home) {
     const char *name = cp_name_of(proof, home->entity);
-    if (!home->preloaded && !is_always_written(proof, home->entity))
+    if (!is_in_core(proof, home))
         CP_FAULT(proof, "%s is resident, but the preload does not leave it in core", name);
     for (uint32_t i = 0; home->contested && i < proof->arrivals.count; i++) {
         const cp_touch *arrival = &proof->arrivals.at[i];

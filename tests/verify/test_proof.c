@@ -237,6 +237,11 @@ static void residents(void) {
     JUDGE("+X +Y step step WRT:X:2", "moves X, which is resident");
     given(", 'resident': true", "", CYCLE(WRITES("X"), READS("X")));
     JUDGE("step step", SOUND);
+    given(", 'resident': true, 'temporary': true", "",
+          CYCLE(WHEN("A") UPDATES("X"), READS("Y")) CONDITIONS);
+    JUDGE("+Y step step", SOUND);
+    JUDGE("Y@25 +Y step step", "step 1 (P) puts X over it");
+    JUDGE("Y@25 step RDS:Y:1 step", "puts Y over X, which is resident");
 }
 
 static void inputs(void) {
