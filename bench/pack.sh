@@ -4,7 +4,7 @@
 #   DATA holds buffers/hard/NAME.CAPACITY.csv and buffers/large/NAME.csv, as id,lower,upper,size.
 #   COREPLAN names the executable (build/coreplan). ROWS picks among the parts:
 #   fit mirrored least max large tenfold. PEER_SECONDS is the peer's time for a least height (3).
-# Needs GNU time.
+# Needs hyperfine and GNU time.
 set -euo pipefail
 export LC_ALL=C
 [ $# = 1 ] || [ $# = 2 ] || { sed -n '3,7s/^# //p' "$0" >&2 && exit 2; }
@@ -25,22 +25,20 @@ checked_height() {
     "$coreplan" pack "$1" -o /dev/null | awk '/^height/ { print $2 }'
 }
 
-# fit_all RUNS FOLDER COMMAND...: the median wall and CPU seconds to fit every file of the folder.
+# fit_all RUNS FOLDER COMMAND...: the wall and CPU seconds to fit each file, summed. A shell's fork
+# would cost as much as the packing, so hyperfine starts the runs.
 fit_all() {
-    local runs=$1 folder=$2 file name TIMEFORMAT='%3R %3U %3S'
+    local runs=$1 folder=$2 file capacity
     shift 2
     for file in "$folder"/*.csv; do
-        name=$(basename "$file" .csv)
-        printf '%s\0' "--capacity=${name##*.}" "--input=$file" "--output=fitted/$name.csv"
-    done >arguments
-    for _ in $(seq "$runs"); do
-        rm -rf fitted && mkdir fitted
-        { time xargs -0 -n 3 "$@" <arguments >log 2>&1; } 2>&1 || { cat log >&2 && exit 1; }
-    done | sort -n | awk -v middle=$((runs / 2 + 1)) 'NR == middle { print $1, $2 + $3 }' >seconds
-    for file in fitted/*.csv; do
-        name=$(basename "$file" .csv)
-        [ "$(checked_height "$file")" -le "${name##*.}" ] || { echo "$name is unsound" >&2 && exit 1; }
-    done
+        capacity=${file%.csv} && capacity=${capacity##*.}
+        hyperfine --shell=none --style none --runs "$runs" --export-csv timing -n fit \
+            --prepare 'rm -f fitted.csv' \
+            "$(printf '%q ' "$@" "--capacity=$capacity" "--input=$file" --output=fitted.csv)" \
+            >log 2>&1 || { cat log >&2 && exit 1; }
+        [ "$(checked_height fitted.csv)" -le "$capacity" ] || { echo "$file is unsound" >&2 && exit 1; }
+        tail -n 1 timing
+    done | awk -F, '{ wall += $4; cpu += $5 + $6 } END { print wall, cpu }' >seconds
 }
 
 fit_row() {
@@ -48,7 +46,7 @@ fit_row() {
     printf '\n%s\n' "$1"
     fit_all 11 "$2" "$coreplan" pack
     read -r wall cpu <seconds
-    printf '  coreplan %8.3f s wall %8.3f s CPU   (median of 11 runs)\n' "$wall" "$cpu"
+    printf '  coreplan %8.3f s wall %8.3f s CPU   (of 11 runs each: median wall, mean CPU)\n' "$wall" "$cpu"
     [ -n "$peer" ] || return 0
     fit_all 1 "$2" "$peer"
     read -r peer_wall peer_cpu <seconds
