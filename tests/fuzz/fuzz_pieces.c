@@ -1,0 +1,39 @@
+/* The CSV that drum reads; then a short packing, whose CSV must read back. */
+#include "tests/fuzz/harness.h"
+
+enum { FIELD_LENGTH = 2048, PACKING_NS = 5000000 };
+
+static void read_back(coreplan_context *context, const coreplan_drum_table *table,
+                      const int64_t *addresses) {
+    coreplan_text text = {0};
+    coreplan_drum_table *again = NULL;
+    coreplan_drum_table_write(context, table, addresses, &text);
+    coreplan_drum_table_load(context, fuzz_file((const uint8_t *)text.data, text.length), &again);
+    fuzz_require(context, again, "what was written reads back");
+    size_t count, count_again;
+    const coreplan_drum_piece *rows = coreplan_drum_table_rows(table, &count);
+    const coreplan_drum_piece *rows_again = coreplan_drum_table_rows(again, &count_again);
+    fuzz_require(context, count == count_again, "no row is lost");
+    for (size_t i = 0; i < count; i++)
+        fuzz_require(context, rows[i].size == rows_again[i].size, "each size is kept");
+    coreplan_drum_table_free(again);
+    coreplan_text_free(&text);
+}
+
+coreplan_status fuzz(coreplan_context *context, const uint8_t *bytes, size_t length) {
+    coreplan_drum_table *table = NULL;
+    coreplan_status status = coreplan_drum_table_load(context, fuzz_file(bytes, length), &table);
+    if (status != COREPLAN_OK)
+        return status;
+    size_t count;
+    const coreplan_drum_piece *rows = coreplan_drum_table_rows(table, &count);
+    coreplan_drum_options options = {.field_length = FIELD_LENGTH, .effort = COREPLAN_EFFORT_QUICK};
+    coreplan_drum_layout *layout = NULL;
+    coreplan_set_timeout(context, PACKING_NS);
+    status = coreplan_drum(context, rows, count, &options, &layout);
+    if (status == COREPLAN_OK)
+        read_back(context, table, layout->addresses);
+    coreplan_drum_layout_free(layout);
+    coreplan_drum_table_free(table);
+    return status;
+}
