@@ -9,6 +9,7 @@
 
 enum {
     SPAN_LIMIT = 1 << 29,
+    SHORT_SEARCH = 30000000,
     FIT_SHARE = 4,   /* failing to fit costs the user more than a height that is not the least */
     HINT_SHARE = 16, /* a divisor */
     USUAL_SPANS = 100000 /* a larger input gets more work, in proportion */
@@ -23,6 +24,10 @@ static uint64_t work_for(const cp_packing *packing) {
 
 static cp_pack_goal goal_for(const cp_packing *packing) {
     const coreplan_pack_options *options = &packing->options;
+    /* When the answer is already no, a short search still finds a capacity worth naming. */
+    if (options->has_capacity && packing->result.lower_bound > options->capacity)
+        return (cp_pack_goal){
+            .most = INT64_MAX, .work = SHORT_SEARCH, .portable = options->portable};
     bool only_fit = options->has_capacity && !options->minimize;
     return (cp_pack_goal){.enough = only_fit ? options->capacity : 0,
                           .most = options->has_capacity ? options->capacity : INT64_MAX,

@@ -23,7 +23,7 @@ typedef struct {
     cp_shapes shapes;
     cp_stream *streams;
     int64_t top;
-    uint64_t work, streams_made;
+    uint64_t work;
 } part_search;
 
 typedef struct {
@@ -85,34 +85,30 @@ static bool may_go_on(search *whole) {
            !cp_should_stop(whole->context);
 }
 
-static void free_streams(part_search *part) {
-    for (size_t i = 0; part->streams && i < STREAM_LIMIT; i++)
-        cp_arena_free(&part->streams[i].arena);
-    cp_release(&part->arena, part->streams);
-    part->streams = NULL;
-}
-
 static void free_part(part_search *part) {
-    free_streams(part);
+    for (size_t i = 0; part->streams && i < STREAM_LIMIT; i++)
+        cp_stream_free(&part->streams[i]);
+    part->streams = NULL;
     cp_arena_free(&part->arena);
 }
 
-/* Streams can be large, so only the parts that ran last keep theirs. Another starts new ones. */
-static bool give_streams(search *whole, part_search *part) {
+/* Only the parts that ran last keep all that their streams hold. */
+static void make_recent(search *whole, part_search *part) {
     part_search *moved = part;
     for (size_t i = 0; i < RECENT_LIMIT && (i == 0 || moved != part); i++) {
         part_search *older = whole->recent[i];
         whole->recent[i] = moved;
         moved = older;
     }
-    if (moved && moved != part)
-        free_streams(moved);
-    if (part->streams)
-        return true;
+    for (size_t i = 0; moved && moved != part && moved->streams && i < STREAM_LIMIT; i++)
+        cp_stream_shrink(&moved->streams[i]);
+}
+
+static bool make_streams(const search *whole, part_search *part) {
+    cp_arena empty = cp_arena_for(whole->context);
     part->streams = CP_NEW(&part->arena, cp_stream, STREAM_LIMIT);
     for (size_t i = 0; part->streams && i < STREAM_LIMIT; i++)
-        part->streams[i] =
-            (cp_stream){.arena = cp_arena_for(whole->context), .number = part->streams_made++};
+        part->streams[i] = (cp_stream){.arena = empty, .valley_arena = empty, .number = i};
     return part->streams != NULL;
 }
 
@@ -129,8 +125,9 @@ static uint64_t round_work(const search *whole, const part_search *part, size_t 
 }
 
 static coreplan_status run_round(search *whole, part_search *part) {
-    if (!give_streams(whole, part))
+    if (!part->streams && !make_streams(whole, part))
         return COREPLAN_NO_MEMORY;
+    make_recent(whole, part);
     bool alone = part->work < WORK_ALONE;
     size_t stream_count = alone ? 1 : part->work < long_search ? 2 : STREAM_LIMIT;
     round_job job = {.round = {.context = whole->context,

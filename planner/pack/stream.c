@@ -1,6 +1,7 @@
-/* A stream shares its work between repair passes and the valley search. When any gain counts, the
- * valley search spends a little on the target, and the rest on steps down from the best: shorter
- * after one that it gives up, longer after one that it makes. */
+/* A stream shares its work between repair passes and the valley search. That aims in turn at its
+ * goal and at a step down from the best: a shorter one after a step that it gives up, a longer one
+ * after a step that it makes. While no packing is low enough to be of use, the goal gets nearly all
+ * the work, and the steps only keep the best fit to report. */
 #include "planner/pack/stream.h"
 
 #include <string.h>
@@ -11,7 +12,7 @@ enum {
     VALLEY_SHARE = 24,         /* times the work of repair, in such a part */
     DESCENTS_PER_AIM = 20,
     PATIENCE_SHARE = 5, /* an aim also gets this part of the work so far */
-    LEAST_SHARE = 8,    /* and the target gets this part of all */
+    MINOR_SHARE = 8,    /* of all, for the lesser of the goal and the steps */
     MOST_CAUTION = 3
 };
 
@@ -33,27 +34,35 @@ static coreplan_status run_repair(cp_stream *stream, const cp_round *round) {
 }
 
 static void choose_aim(cp_stream *stream, const cp_round *round) {
-    int64_t least = cp_max(round->target, stream->bound);
+    bool urgent = stream->top > round->most;
+    int64_t goal = urgent ? round->most : cp_max(round->target, stream->bound);
+    uint64_t minor = stream->valley_work / MINOR_SHARE;
     uint64_t patience = cp_valley_descent_work(round->shapes) * DESCENTS_PER_AIM +
                         stream->valley_work / PATIENCE_SHARE;
     if (stream->stepping && stream->aim && stream->aim < stream->top)
         stream->caution += stream->caution < MOST_CAUTION;
     else if (stream->stepping)
         stream->caution -= stream->caution > 0;
-    stream->stepping = stream->work_on_least > stream->valley_work / LEAST_SHARE;
-    stream->aim = least;
+    /* A proof needs one unbroken search, so an even stream never leaves an urgent goal. */
+    bool steadfast = urgent && stream->number % 2 == 0;
+    stream->stepping =
+        !steadfast && stream->work_on_goal > (urgent ? stream->valley_work - minor : minor);
+    stream->aim = goal;
     if (stream->stepping)
-        stream->aim = stream->top - 1 - ((stream->top - 1 - least) >> (stream->caution + 1));
+        stream->aim = stream->top - 1 - ((stream->top - 1 - goal) >> (stream->caution + 1));
     else
-        stream->work_on_least += patience;
-    stream->aim = cp_min(stream->aim, round->most);
-    stream->aim_until = least < round->most ? stream->valley_work + patience : UINT64_MAX;
+        stream->work_on_goal += patience;
+    stream->aim_until = steadfast ? UINT64_MAX : stream->valley_work + patience;
     cp_valley_aim(stream->valley, stream->aim);
 }
 
 static coreplan_status run_valley(cp_stream *stream, const cp_round *round) {
-    if (!stream->valley && !(stream->valley = cp_valley_new(&stream->arena, round->shapes,
-                                                            stream->number, round->portable)))
+    if (!stream->valley) {
+        uint64_t seed = stream->number + stream->valley_work;
+        stream->valley = cp_valley_new(&stream->valley_arena, round->shapes, seed, round->portable);
+        stream->aim = 0;
+    }
+    if (!stream->valley)
         return COREPLAN_NO_MEMORY;
     if (stream->aim < round->target || stream->aim >= stream->top || !stream->aim ||
         stream->valley_work >= stream->aim_until)
@@ -112,4 +121,14 @@ void cp_stream_run(cp_stream *stream, cp_round *round) {
     while (stream->top <= round->target && stream->work < winning &&
            !atomic_compare_exchange_weak(&round->winning_work, &winning, stream->work)) {
     }
+}
+
+void cp_stream_shrink(cp_stream *stream) {
+    cp_arena_free(&stream->valley_arena);
+    stream->valley = NULL;
+}
+
+void cp_stream_free(cp_stream *stream) {
+    cp_stream_shrink(stream);
+    cp_arena_free(&stream->arena);
 }

@@ -27,19 +27,23 @@ typedef struct cp_stream {
     int64_t *offsets; /* null before the first round */
     int64_t bound;    /* no packing has a lower top */
 
-    cp_arena arena;
+    cp_arena arena, valley_arena;
     uint64_t number;
     cp_repair *repair;
     cp_valley *valley;
     uint64_t repair_work, valley_work; /* in all rounds */
     int64_t aim;                       /* the valley search's; 0 when it needs another */
     uint64_t aim_until;                /* the valley work at which it gives that aim up */
-    uint64_t work_on_least;            /* granted to aims at the target */
+    uint64_t work_on_goal;             /* granted to aims at the goal */
     unsigned caution; /* a step down is half the gap, halved this many times more */
     bool stepping;    /* the aim is such a step */
 } cp_stream;
 
-/* Start from {.arena, .number}, and free the arena at the end. */
+/* Start from {.arena, .valley_arena, .number}. */
 void cp_stream_run(cp_stream *stream, cp_round *round);
+
+/* Gives up the valley search, whose memory grows as the square of the shapes. */
+void cp_stream_shrink(cp_stream *stream);
+void cp_stream_free(cp_stream *stream);
 
 #endif

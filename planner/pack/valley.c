@@ -41,7 +41,7 @@ static void classify_shapes(cp_valley *valley) {
     }
 }
 
-cp_valley *cp_valley_new(cp_arena *arena, const cp_shapes *shapes, uint64_t stream, bool portable) {
+cp_valley *cp_valley_new(cp_arena *arena, const cp_shapes *shapes, uint64_t seed, bool portable) {
     size_t count = shapes->count, lanes = (size_t)shapes->lane_count + 1;
     cp_valley made = {.arena = arena,
                       .shapes = shapes,
@@ -68,7 +68,7 @@ cp_valley *cp_valley_new(cp_arena *arena, const cp_shapes *shapes, uint64_t stre
                       .components = CP_NEW(arena, cp_component, lanes),
                       .increment = 1,
                       .memory = FIRST_MEMORY,
-                      .random = {stream}};
+                      .random = {seed}};
     if (arena->failed)
         return NULL;
     for (size_t lane = 0; lane < lanes; lane++)

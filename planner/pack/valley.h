@@ -9,8 +9,8 @@ typedef struct cp_valley cp_valley;
 /* The work of one descent from the root to a packing; UINT64_MAX for too large a part. */
 uint64_t cp_valley_descent_work(const cp_shapes *shapes);
 
-/* Null when memory runs out. It grows in the arena. `stream` seeds its choices. */
-cp_valley *cp_valley_new(cp_arena *arena, const cp_shapes *shapes, uint64_t stream, bool portable);
+/* Null when memory runs out. It grows in the arena. */
+cp_valley *cp_valley_new(cp_arena *arena, const cp_shapes *shapes, uint64_t seed, bool portable);
 
 /* Starts again, for a packing that ends at or below `top`, which is at least the shapes' bound.
  * What was learnt of the lanes is kept. Fixed shapes must not collide. */

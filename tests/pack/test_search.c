@@ -185,7 +185,7 @@ static void packs_thousands_of_blocks_near_the_bound(void) {
     }
 }
 
-/* More parts than can keep their streams, each lowered in turn. */
+/* More parts than can keep their valley searches, each lowered in turn. */
 static void serves_many_parts(void) {
     enum { PARTS = 12, EACH = 60, LANES = 30 };
     cp_pack_problem problem = *invent(4, &(recipe){ALIGNED, EACH, LANES, 12, 90, 1});
