@@ -8,6 +8,7 @@
 #include "model/read/json.h"
 #include "model/read/lengths.h"
 #include "model/read/system.h"
+#include "model/read/values.h"
 #include "model/validate/validate.h"
 
 #include <string.h>
@@ -103,6 +104,15 @@ static void apply_core_option(loading *load) {
         machine->core_length = options->core_length;
 }
 
+/* A converted model states its tables' lengths, for readers that do not pack items. Its title comes
+ * from the names of tasks, which need not suit a system file. */
+static void ready_model_for_writing(coreplan_system *system) {
+    for (uint32_t e = 0; e < system->entity_count; e++)
+        system->entities[e].length_derived = false;
+    if (system->name && cp_title_fault(system->name))
+        system->name = NULL;
+}
+
 static coreplan_status complete(loading *load) {
     apply_core_option(load);
     if (load->options.sizes_from_count) {
@@ -113,9 +123,8 @@ static coreplan_status complete(loading *load) {
                               load->options.sizes_from_count));
     }
     CP_TRY(cp_settle_lengths(load->context, load->system));
-    /* A converted model states its tables' lengths, for readers that do not pack items. */
-    for (uint32_t e = 0; load->is_model && e < load->system->entity_count; e++)
-        load->system->entities[e].length_derived = false;
+    if (load->is_model)
+        ready_model_for_writing(load->system);
     CP_TRY(cp_system_link(load->system));
     CP_TRY(cp_validate(load->context, load->system));
     if (has_errors(load))

@@ -262,6 +262,24 @@ static void options_replace_the_machine_and_its_core(void) {
     coreplan_context_free(context);
 }
 
+/* The name of its task holds a control character, and no step uses a label. */
+static void an_odd_model_converts_to_a_legal_system(void) {
+    coreplan_text text =
+        rewritten("<am:Amalthea xmlns:am='http://app4mc.eclipse.org/amalthea/3.3.0' "
+                  "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'><swModel>"
+                  "<tasks name='T&#127;' stimuli='S'><activityGraph><items "
+                  "xsi:type='am:RunnableCall' runnable='R'/>"
+                  "</activityGraph></tasks><runnables name='R'><size value='4' "
+                  "unit='B'/></runnables></swModel>"
+                  "<stimuliModel><stimuli xsi:type='am:PeriodicStimulus' name='S'><recurrence "
+                  "value='1' unit='ms'/>"
+                  "</stimuli></stimuliModel></am:Amalthea>");
+    coreplan_text again = rewritten(text.data);
+    CU_ASSERT_STRING_EQUAL(again.data, text.data);
+    coreplan_text_free(&text);
+    coreplan_text_free(&again);
+}
+
 static coreplan_status load_and_write(coreplan_context *context, void *path) {
     coreplan_load_options options = {.machine = path};
     coreplan_system *system;
@@ -281,4 +299,4 @@ static void any_allocation_may_fail(void) {
 TEST_MAIN(TEST(every_key_reaches_the_model), TEST(files_as_people_write_them),
           TEST(json_syntax_errors), TEST(faulty_keys_and_values), TEST(faulty_xml),
           TEST(one_run_reports_every_error), TEST(options_replace_the_machine_and_its_core),
-          TEST(any_allocation_may_fail))
+          TEST(an_odd_model_converts_to_a_legal_system), TEST(any_allocation_may_fail))
