@@ -16,6 +16,7 @@ typedef struct {
     const cp_span *spans;
     const int64_t *offsets;
     cp_keyed *by_offset, *by_start, *by_end; /* the last two hold ranks in the first */
+    uint64_t *tops;                          /* for each rank */
     uint32_t count;
     rank_set live;
 } sweep;
@@ -64,8 +65,7 @@ static const cp_span *span_of(const sweep *self, uint32_t rank) {
 }
 
 static bool reaches(const sweep *self, uint32_t below, uint32_t above) {
-    const cp_span *span = span_of(self, below);
-    return (uint64_t)(self->offsets[span->buffer] + span->high) > self->by_offset[above].key;
+    return self->tops[below] > self->by_offset[above].key;
 }
 
 static void sort_spans(sweep *self, const cp_spans *spans, cp_keyed *spare) {
@@ -77,8 +77,10 @@ static void sort_spans(sweep *self, const cp_spans *spans, cp_keyed *spare) {
     }
     cp_sort_keyed(self->by_offset, spare, self->count);
     for (uint32_t rank = 0; rank < self->count; rank++) {
-        self->by_start[rank] = (cp_keyed){cp_signed_key(span_of(self, rank)->lower), rank};
-        self->by_end[rank] = (cp_keyed){cp_signed_key(span_of(self, rank)->upper), rank};
+        const cp_span *span = span_of(self, rank);
+        self->tops[rank] = self->by_offset[rank].key + (uint64_t)(span->high - span->low);
+        self->by_start[rank] = (cp_keyed){cp_signed_key(span->lower), rank};
+        self->by_end[rank] = (cp_keyed){cp_signed_key(span->upper), rank};
     }
     cp_sort_keyed(self->by_start, spare, self->count);
     cp_sort_keyed(self->by_end, spare, self->count);
@@ -112,6 +114,7 @@ coreplan_status cp_find_overlap(coreplan_context *context, const cp_spans *spans
                   .by_offset = CP_NEW(&arena, cp_keyed, spans->count),
                   .by_start = CP_NEW(&arena, cp_keyed, spans->count),
                   .by_end = CP_NEW(&arena, cp_keyed, spans->count),
+                  .tops = CP_NEW(&arena, uint64_t, spans->count),
                   .live = make_set(&arena, spans->count)};
     cp_keyed *spare = CP_NEW(&arena, cp_keyed, spans->count);
     coreplan_status status = COREPLAN_NO_MEMORY;
