@@ -40,6 +40,11 @@ typedef struct coreplan_drum_table coreplan_drum_table;
 coreplan_status coreplan_drum_table_load(coreplan_context *context, const char *path,
                                          coreplan_drum_table **table);
 
+/* The same from memory; diagnostics call the bytes `name`. */
+coreplan_status coreplan_drum_table_parse(coreplan_context *context, const char *name,
+                                          const void *bytes, size_t length,
+                                          coreplan_drum_table **table);
+
 /* They last as long as the table. */
 const coreplan_drum_piece *coreplan_drum_table_rows(const coreplan_drum_table *table,
                                                     size_t *count);

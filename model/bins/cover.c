@@ -6,6 +6,7 @@
 #include <math.h>
 
 enum { PIECE_LIMIT = 3000, PATTERNS_TRIED = 200, MEMBER_WORK = 5, STEP_WORK = 100 };
+enum { STEPS_PER_PAIR = 20 }; /* of pieces: a small problem is soon searched through */
 
 /* Using all that there is to spare counts as leaving this many average pieces outside. */
 enum { WASTE_PIECES = 3 };
@@ -157,7 +158,8 @@ static void make_bin(search *run, uint32_t chosen) {
 }
 
 static void walk(search *run) {
-    while (run->outside_count && run->task->work > 0) {
+    int64_t most_steps = STEPS_PER_PAIR * (int64_t)run->piece_count * run->piece_count;
+    while (run->outside_count && run->task->work > 0 && run->step < most_steps) {
         if (run->step++ % 1024 == 0 && cp_should_stop(run->task->context))
             return;
         uint32_t lone = run->outside[cp_random_below(run->task->random, run->outside_count)];
@@ -167,7 +169,7 @@ static void walk(search *run) {
         for (uint32_t i = 0; i < run->outside_count; i++)
             run->pieces[run->outside[i]].weight++;
         run->total_weight += run->outside_count;
-        run->task->work -= STEP_WORK + run->outside_count;
+        run->task->work -= STEP_WORK + MEMBER_WORK * (int64_t)run->outside_count;
     }
 }
 

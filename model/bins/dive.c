@@ -14,6 +14,9 @@ enum { WORK_PER_CUBE = 30, WORK_PER_CELL = 20, CELL_LIMIT = 8000000 };
 /* A cover is sought at first with a share of the work, and then after each stretch of diving. */
 enum { FIRST_COVER_SHARE = 3, PERFECT_FIT_SHARE = 50, STRETCH = 10000000, LATER_COVER = 5000000 };
 
+/* A small problem whose bound cannot be reached would otherwise take all the work. */
+enum { DEAD_ENDS_PER_CLASS = 4 };
+
 enum { LEAST_OPENED = 30, NOISE = 30 }; /* in percent */
 
 typedef struct dive {
@@ -180,6 +183,7 @@ static bool cover_rest(dive *run, uint32_t target, int64_t work) {
 
 /* The relaxation is solved on entry. */
 static bool reach(dive *run, uint32_t target) {
+    int64_t dead_ends_left = DEAD_ENDS_PER_CLASS * (int64_t)run->class_count;
     cover_rest(run, target, run->problem->work / FIRST_COVER_SHARE);
     for (int64_t next_cover = run->problem->work - STRETCH; !is_complete(run) && !must_stop(run);) {
         uint32_t before = run->fixed;
@@ -187,6 +191,8 @@ static bool reach(dive *run, uint32_t target) {
         if (run->fixed == before || !may_reach(run, target)) {
             open_bins(run, before, 100);
             open_bins(run, 0, LEAST_OPENED + cp_random_below(&run->random, 100 - LEAST_OPENED));
+            if (dead_ends_left-- == 0)
+                return false;
             relax(run, target);
         } else if (!is_complete(run) && run->problem->work < next_cover) {
             cover_rest(run, target, LATER_COVER);

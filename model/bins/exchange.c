@@ -74,7 +74,8 @@ static void leave(search *run, uint32_t index) {
 
 static uint32_t roomiest_bin(search *run) {
     uint32_t best = cp_random_below(&run->random, run->bin_count);
-    for (uint32_t i = 0, next = best; i < PARTNERS_TRIED; i++, next = (next + 1) % run->bin_count)
+    for (uint32_t i = 0, next = best; i < PARTNERS_TRIED;
+         i++, next = next + 1 < run->bin_count ? next + 1 : 0)
         if (run->bins[next].slack > run->bins[best].slack)
             best = next;
     return best;

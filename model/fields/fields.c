@@ -203,7 +203,7 @@ coreplan_status cp_find_hand_overlaps(coreplan_context *context, cp_piece *piece
     cp_piece **order = cp_placed_in_order(&arena, pieces, count, &placed);
     coreplan_status status = order ? COREPLAN_OK : COREPLAN_NO_MEMORY;
     const cp_piece *highest = NULL;
-    for (size_t i = 0; i < placed; i++) {
+    for (size_t i = 0; order && i < placed; i++) {
         const cp_piece *piece = order[i];
         if (piece->hold != CP_HAND)
             continue;

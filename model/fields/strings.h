@@ -23,7 +23,7 @@ coreplan_status cp_stock_open(const cp_task *task, cp_stock *stock);
 /* Makes exactly the pieces with no address present. */
 void cp_stock_refill(cp_stock *stock);
 
-void cp_stock_set(cp_stock *stock, size_t entry, bool present);
+void cp_stock_set(cp_stock *stock, size_t index, bool present);
 
 /* Lays pieces from the start of `room` until none fits in the field reached, and moves the start
  * past them. Returns where the next string may begin. */

@@ -2,6 +2,7 @@
 #include "base/names.h"
 #include "model/limits.h"
 #include "model/read/csv.h"
+#include "model/read/decode.h"
 
 enum { ID, SIZE, TRANSFERS, ADDRESS };
 
@@ -38,6 +39,22 @@ static coreplan_drum_piece read_piece(coreplan_context *context, cp_csv_table *c
     return (coreplan_drum_piece){size, (double)transfers};
 }
 
+/* A spreadsheet's closing sum would otherwise be laid out as one more piece. */
+static void refuse_total(coreplan_context *context, const coreplan_drum_table *table) {
+    static const char *const words[] = {"total", "totals", "total:", "sum", "grand total"};
+    size_t last = table->csv.row_count - 1;
+    int64_t rest = table->pieces[last].size;
+    for (size_t row = 0; row < last && rest >= 0; row++)
+        rest -= table->pieces[row].size;
+    const char *id = cp_csv_cell(&table->csv, last, table->csv.column[ID]);
+    cp_place place = cp_csv_place(&table->csv, last);
+    for (size_t i = 0; i < CP_COUNT(words) && rest == 0; i++)
+        if (cp_same_word(id, words[i]))
+            cp_report(context, COREPLAN_ERROR, &place,
+                      "'%s' is the sum of the rows above; remove it, or rename it if it is a piece",
+                      id);
+}
+
 static coreplan_status read_pieces(coreplan_context *context, coreplan_drum_table *table) {
     cp_csv_table *csv = &table->csv;
     table->pieces = CP_NEW(&table->arena, coreplan_drum_piece, csv->row_count);
@@ -51,6 +68,8 @@ static coreplan_status read_pieces(coreplan_context *context, coreplan_drum_tabl
         check_id(context, &arena, &ids, csv, row);
         table->pieces[row] = read_piece(context, csv, row);
     }
+    if (csv->row_count > 2)
+        refuse_total(context, table);
     if (csv->column[ADDRESS] != CP_NONE)
         cp_report(context, COREPLAN_WARNING, &(cp_place){.file = csv->name},
                   "the column '%s' is not obeyed; the output has new addresses in its place",
@@ -62,14 +81,17 @@ static coreplan_status read_pieces(coreplan_context *context, coreplan_drum_tabl
     return status;
 }
 
-coreplan_status coreplan_drum_table_load(coreplan_context *context, const char *path,
-                                         coreplan_drum_table **table) {
+static coreplan_drum_table *new_table(const coreplan_context *context) {
     cp_arena arena = cp_arena_for(context);
-    *table = CP_NEW(&arena, coreplan_drum_table, 1);
-    if (!*table)
-        return COREPLAN_NO_MEMORY;
-    (*table)->arena = arena;
-    coreplan_status status = cp_csv_load(context, path, columns, CP_COUNT(columns), &(*table)->csv);
+    coreplan_drum_table *table = CP_NEW(&arena, coreplan_drum_table, 1);
+    if (table)
+        table->arena = arena;
+    return table;
+}
+
+/* `status` is that of reading the CSV. */
+static coreplan_status finish(coreplan_context *context, coreplan_status status,
+                              coreplan_drum_table **table) {
     if (status == COREPLAN_OK)
         status = read_pieces(context, *table);
     if (status != COREPLAN_OK) {
@@ -77,6 +99,26 @@ coreplan_status coreplan_drum_table_load(coreplan_context *context, const char *
         *table = NULL;
     }
     return status;
+}
+
+coreplan_status coreplan_drum_table_load(coreplan_context *context, const char *path,
+                                         coreplan_drum_table **table) {
+    *table = new_table(context);
+    if (!*table)
+        return COREPLAN_NO_MEMORY;
+    return finish(context, cp_csv_load(context, path, columns, CP_COUNT(columns), &(*table)->csv),
+                  table);
+}
+
+coreplan_status coreplan_drum_table_parse(coreplan_context *context, const char *name,
+                                          const void *bytes, size_t length,
+                                          coreplan_drum_table **table) {
+    *table = new_table(context);
+    if (!*table)
+        return COREPLAN_NO_MEMORY;
+    coreplan_status status = cp_csv_parse(context, name ? name : "pieces", bytes, length, columns,
+                                          CP_COUNT(columns), &(*table)->csv);
+    return finish(context, status, table);
 }
 
 const coreplan_drum_piece *coreplan_drum_table_rows(const coreplan_drum_table *table,

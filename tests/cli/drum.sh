@@ -38,6 +38,7 @@ contains laid.csv empty,0,0
 
 expect 0 coreplan drum --field-length 8 </dev/null
 contains stderr "fields       0"
+contains stderr "warning: the table is empty"
 
 printf '%s\n' id,size a,1 a,2 =1+1,3 b,-4 >bad.csv
 expect 2 coreplan drum bad.csv --field-length 100 -o never.csv
@@ -45,6 +46,8 @@ contains stderr "bad.csv:3: error: the id 'a' is already on line 2"
 contains stderr "bad.csv:4: error: a spreadsheet would take"
 contains stderr "bad.csv:5: error: size is -4"
 [ ! -e never.csv ] || fail "a refused table was written"
+expect 2 coreplan drum --field-length 100 <<<$'id,size\na,1\nb,2\nTotal,3'
+contains stderr "is the sum of the rows above"
 expect 2 coreplan drum pieces.csv
 expect 2 coreplan drum pieces.csv --field-length 0
 expect 2 coreplan drum pieces.csv --field-length 100 --json

@@ -4,6 +4,8 @@
 #include "model/machine.h"
 #include "tests/support/test.h"
 
+#include <string.h>
+
 enum { FEW = 7, FIELD = 100 };
 
 typedef struct {
@@ -121,7 +123,19 @@ static coreplan_status lay_sample(coreplan_context *context, void *options) {
     return status;
 }
 
+static coreplan_status copy_table(coreplan_context *context, void *csv) {
+    coreplan_drum_table *table = NULL;
+    coreplan_text text = {0};
+    CP_TRY(coreplan_drum_table_parse(context, NULL, csv, strlen(csv), &table));
+    coreplan_status status = coreplan_drum_table_write(context, table, (int64_t[]){0, 8}, &text);
+    CU_ASSERT(status != COREPLAN_OK || strcmp(text.data, "id,size,address\na,8,0\nb,1,8\n") == 0);
+    coreplan_text_free(&text);
+    coreplan_drum_table_free(table);
+    return status;
+}
+
 static void each_allocation_may_fail(void) {
+    test_each_allocation_fails(copy_table, "name,length\na,8\nb,1\n");
     test_each_allocation_fails(lay_sample,
                                &(coreplan_drum_options){.field_length = FIELD, .field_limit = 4});
 }

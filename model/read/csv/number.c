@@ -120,7 +120,7 @@ static reading read_magnitude(const char *text, char decimal_mark) {
 }
 
 static reading read_number(const char *cell, char decimal_mark) {
-    char trimmed[2 * DIGIT_LIMIT];
+    char trimmed[2 * DIGIT_LIMIT] = {0};
     cell += strspn(cell, " \t");
     size_t length = strlen(cell);
     while (length && (cell[length - 1] == ' ' || cell[length - 1] == '\t'))
@@ -128,7 +128,6 @@ static reading read_number(const char *cell, char decimal_mark) {
     if (length >= sizeof trimmed)
         return (reading){is_digit(*cell) ? TOO_LARGE : MALFORMED, 0};
     memcpy(trimmed, cell, length);
-    trimmed[length] = '\0';
     reading result = read_magnitude(trimmed + (*cell == '-' || *cell == '+'), decimal_mark);
     if (*cell == '-')
         result.value = -result.value;

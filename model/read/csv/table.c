@@ -79,8 +79,11 @@ static coreplan_status read_rows(coreplan_context *context, cp_csv_scanner *scan
 static coreplan_status read_table(coreplan_context *context, const cp_csv_column *known,
                                   size_t known_count, cp_csv_table *table) {
     const char *text = table->text.data;
-    if (!text[strspn(text, " \t\n")])
+    if (!text[strspn(text, " \t\n")]) {
+        cp_report(context, COREPLAN_WARNING, &(cp_place){.file = table->name},
+                  "the table is empty, with not even a header");
         return COREPLAN_OK;
+    }
     cp_csv_row body = {0};
     CP_TRY(cp_csv_read_header(context, known, known_count, table, &body));
     cp_csv_scanner scanner;
