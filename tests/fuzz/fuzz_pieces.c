@@ -8,7 +8,7 @@ static void read_back(coreplan_context *context, const coreplan_drum_table *tabl
     coreplan_text text = {0};
     coreplan_drum_table *again = NULL;
     coreplan_drum_table_write(context, table, addresses, &text);
-    coreplan_drum_table_load(context, fuzz_file((const uint8_t *)text.data, text.length), &again);
+    coreplan_drum_table_parse(context, "written", text.data, text.length, &again);
     fuzz_require(context, again, "what was written reads back");
     size_t count, count_again;
     const coreplan_drum_piece *rows = coreplan_drum_table_rows(table, &count);
@@ -22,7 +22,7 @@ static void read_back(coreplan_context *context, const coreplan_drum_table *tabl
 
 coreplan_status fuzz(coreplan_context *context, const uint8_t *bytes, size_t length) {
     coreplan_drum_table *table = NULL;
-    coreplan_status status = coreplan_drum_table_load(context, fuzz_file(bytes, length), &table);
+    coreplan_status status = coreplan_drum_table_parse(context, "input", bytes, length, &table);
     if (status != COREPLAN_OK)
         return status;
     size_t count;
