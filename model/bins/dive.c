@@ -216,13 +216,13 @@ static void try_perfect_fit(dive *run, cp_packing *packing) {
         keep_packing(run, packing);
 }
 
-/* False if the relaxation would take too much of the work. */
+/* False if the relaxation would take too much of the work, or memory runs out. */
 static bool open_relaxation(dive *run) {
     int64_t rows = run->class_count;
     if (rows * rows > run->problem->work / WORK_PER_CUBE / rows)
         return false;
     cp_simplex_open(&run->lp, run->arena, run->problem, run->classes, run->class_count);
-    return true;
+    return !run->arena->failed;
 }
 
 static void search(dive *run, uint32_t enough, cp_packing *packing) {

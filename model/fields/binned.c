@@ -157,6 +157,6 @@ coreplan_status cp_shorten_strings(const cp_task *task, int64_t *bound) {
     CP_TRY(cp_pack_bins(&run.problem, 0, &packing));
     *bound = run.whole_fields + packing.bound;
     if (run.whole_fields + packing.used < fields && lay_bins(&run, NULL) != COREPLAN_OK)
-        return cp_lay_strings(task);
+        return cp_lay_tied_then(task, cp_lay_strings);
     return COREPLAN_OK;
 }

@@ -175,6 +175,7 @@ static void faults_cite_their_line(void) {
         "too large");
     refuses(MODEL(TASK("T", "2", "")), "the cycle is empty");
     refuses(MODEL(TASK("T", "event", "")), "no periodic task");
+    refuses(MODEL(""), "no periodic task");
 }
 
 static void deep_calls_are_refused(void) {

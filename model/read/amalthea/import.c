@@ -73,7 +73,9 @@ coreplan_status cp_am_convert(cp_am_model *model, const coreplan_load_options *o
                               coreplan_system *system) {
     cp_am_import import = {.model = model,
                            .options = options,
-                           .facts = CP_NEW(&model->arena, cp_am_facts, model->element_count)};
+                           .facts = CP_NEW(&model->arena, cp_am_facts, model->element_count),
+                           .tasks = CP_NEW(&model->arena, cp_am_task, 0),
+                           .accesses = CP_NEW(&model->arena, cp_am_access, 0)};
     CP_TRY(import.facts ? cp_am_status(model) : COREPLAN_NO_MEMORY);
     for (uint32_t e = 0; e < model->element_count; e++)
         import.facts[e].entity = CP_NONE;

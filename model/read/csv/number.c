@@ -128,6 +128,7 @@ static reading read_number(const char *cell, char decimal_mark) {
     if (length >= sizeof trimmed)
         return (reading){is_digit(*cell) ? TOO_LARGE : MALFORMED, 0};
     memcpy(trimmed, cell, length);
+    trimmed[length] = '\0';
     reading result = read_magnitude(trimmed + (*cell == '-' || *cell == '+'), decimal_mark);
     if (*cell == '-')
         result.value = -result.value;
