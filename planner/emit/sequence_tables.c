@@ -97,6 +97,8 @@ static void list_preload(coreplan_context *context, const coreplan_plan *plan,
     for (uint32_t i = 0; i < plan->preload_count; i++) {
         const cp_load *load = &plan->preload[i];
         const cp_entity *entity = &plan->system->entities[load->entity];
+        if (plan->drum[load->entity] == CP_UNSET)
+            continue; /* a resident temporary has its place, and nothing to load */
         add_extent_cells(&table.rows, &plan->system->machine, load->address,
                          plan->drum[load->entity], entity->length);
         cp_text_format(&table.rows, "%s\n", entity->name);

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { MOVES_BETWEEN_CLOCK_CHECKS = 64 };
+enum { MOVES_BETWEEN_CLOCK_CHECKS = 64, MOVES_PER_LOOKAHEAD = 256 };
 
 /* Channel time that is hidden today is still worth shedding: it makes room for later moves. */
 static const double CHANNEL_WEIGHT = 0.1, LATENESS_WEIGHT = 2;
@@ -40,21 +40,37 @@ static bool is_worth_timing(cp_chain *chain, double allowance) {
            TRAFFIC_HARM * (added_ns - slack_ns) <= allowance && cp_trial_list(&chain->trial);
 }
 
-static bool is_accepted(cp_chain *chain, double temperature) {
+/* Notes the energy in `known` when it times the move. */
+static bool is_accepted(cp_chain *chain, double allowance, cp_memo_slot *known) {
     cp_trial *trial = &chain->trial;
     if (!trial->stale_count)
         return true;
-    double allowance = temperature * exponential_draw(&chain->mover.random);
     if (!is_worth_timing(chain, allowance))
         return false;
     cp_score score = cp_time_entries(&chain->watch, trial->proposed.entries, trial->proposed.count);
     trial->work += cp_timing_work(chain->watch.course, trial->proposed.count);
     if (cp_score_is_better(&score, &chain->best))
         remember(chain, &score);
-    if (energy_of(&score) > chain->energy + allowance)
+    known->energy = energy_of(&score);
+    if (known->energy > chain->energy + allowance)
         return false;
     stand_at(chain, &score);
     return true;
+}
+
+static void judge_move(cp_chain *chain, double allowance) {
+    cp_memo_slot unknown = {0}, *known = &unknown;
+    uint64_t hash = chain->hash;
+    if (chain->memo) {
+        hash ^= cp_hash_of_move(&chain->mover);
+        known = cp_recall(chain->memo, hash, chain->trial.lookahead);
+    }
+    if (known->energy > chain->energy + allowance)
+        return;
+    cp_trial_move(&chain->trial, &chain->mover);
+    bool accepted = is_accepted(chain, allowance, known);
+    cp_trial_end(&chain->trial, accepted);
+    chain->hash = accepted ? hash : chain->hash;
 }
 
 static cp_lookahead nearby_lookahead(cp_random *random, cp_lookahead from, uint32_t steps) {
@@ -67,16 +83,15 @@ static cp_lookahead nearby_lookahead(cp_random *random, cp_lookahead from, uint3
 static void try_move(cp_chain *chain, double temperature) {
     cp_trial *trial = &chain->trial;
     cp_random *random = &chain->mover.random;
-    if (cp_random_below(random, 64 + 2 * trial->pieces->count) == 0) {
+    double allowance = temperature * exponential_draw(random);
+    if (cp_random_below(random, MOVES_PER_LOOKAHEAD + 2 * trial->pieces->count) == 0) {
         cp_trial_look_ahead(
             trial, nearby_lookahead(random, trial->lookahead, trial->reach.system->step_count));
-        cp_trial_end(trial, is_accepted(chain, temperature));
+        cp_trial_end(trial, is_accepted(chain, allowance, &(cp_memo_slot){0}));
         return;
     }
-    if (cp_propose_move(&chain->mover)) {
-        cp_trial_move(trial, &chain->mover);
-        cp_trial_end(trial, is_accepted(chain, temperature));
-    }
+    if (cp_propose_move(&chain->mover))
+        judge_move(chain, allowance);
     cp_end_move(&chain->mover);
 }
 
@@ -94,13 +109,15 @@ void cp_follow_chain(cp_chain *chain, const cp_chain *leader) {
     cp_mover_reset(&chain->mover);
     chain->energy = leader->energy;
     chain->idle_ns = leader->idle_ns;
+    chain->hash = leader->hash;
 }
 
 coreplan_status cp_start_chain(cp_arena *arena, const cp_course *course, uint64_t seed,
                                cp_chain *chain) {
     const cp_trial *trial = &chain->trial;
-    chain->mover = cp_mover_new(arena, trial->pieces, trial->low, seed);
+    chain->mover = cp_mover_new(arena, trial->pieces, &trial->reach, trial->low, seed);
     chain->watch = cp_stopwatch_new(arena, course, trial->capacity);
+    chain->memo = cp_memo_new(arena, trial->pieces);
     chain->best_low = CP_NEW(arena, int64_t, trial->pieces->count);
     if (arena->failed)
         return COREPLAN_NO_MEMORY;

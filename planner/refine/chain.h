@@ -2,6 +2,7 @@
 #ifndef PLANNER_REFINE_CHAIN_H
 #define PLANNER_REFINE_CHAIN_H
 
+#include "planner/refine/memo.h"
 #include "planner/refine/stopwatch.h"
 #include "planner/refine/trial.h"
 
@@ -10,6 +11,8 @@ typedef struct cp_chain {
     cp_mover mover;
     cp_stopwatch watch;
     double energy, idle_ns; /* of the trial's layout; the channel is idle for so long */
+    cp_memo_slot *memo;
+    uint64_t hash;
     cp_score best;
     int64_t *best_low;
     cp_lookahead best_lookahead;

@@ -5,6 +5,7 @@
 
 #include "base/numbers.h"
 #include "planner/refine/pieces.h"
+#include "planner/sequence/reach.h"
 
 typedef struct cp_span {
     int64_t low, high;
@@ -12,16 +13,32 @@ typedef struct cp_span {
 
 typedef struct cp_mover {
     const cp_pieces *pieces;
+    const cp_reach *reach; /* of the layout that moves start from */
     cp_random random;
-    const int64_t *low; /* the layout that moves start from */
+    const int64_t *low; /* that layout */
     cp_span *spans;     /* the same, but for the move in hand; empty for a piece in the air */
     bool *lifted;
     uint32_t *moved, moved_count; /* the pieces of the move in hand */
     uint64_t work;
 } cp_mover;
 
+static inline bool cp_spans_meet(cp_span a, cp_span b) {
+    return (a.low < b.high) & (b.low < a.high);
+}
+
+static inline cp_span cp_span_before(const cp_mover *mover, uint32_t piece) {
+    return (cp_span){mover->low[piece], mover->low[piece] + mover->pieces->all[piece].length};
+}
+
+static inline void cp_note_moved(cp_mover *mover, uint32_t piece) {
+    if (!mover->lifted[piece])
+        mover->moved[mover->moved_count++] = piece;
+    mover->lifted[piece] = true;
+}
+
 /* The arena tells of failure. */
-cp_mover cp_mover_new(cp_arena *arena, const cp_pieces *pieces, const int64_t *low, uint64_t seed);
+cp_mover cp_mover_new(cp_arena *arena, const cp_pieces *pieces, const cp_reach *reach,
+                      const int64_t *low, uint64_t seed);
 
 /* After `low` has changed by other means. */
 void cp_mover_reset(cp_mover *mover);

@@ -36,4 +36,31 @@ coreplan_status cp_cut_pieces(cp_arena *arena, const coreplan_system *system, cp
 void cp_read_addresses(const cp_pieces *pieces, const cp_layout *layout, int64_t *low);
 void cp_write_addresses(const cp_pieces *pieces, const int64_t *low, cp_layout *layout);
 
+/* Finds a piece's nearest uses on either side of other uses, which are given in cycle order. */
+typedef struct cp_use_walk {
+    const coreplan_system *system;
+    const uint32_t *first, *next, *end;
+    uint32_t earlier; /* a step; it wraps below 0 for the cycle before */
+} cp_use_walk;
+
+typedef struct cp_distances {
+    uint32_t behind, ahead;
+} cp_distances;
+
+/* The piece has a use. */
+static inline cp_use_walk cp_walk_uses(const coreplan_system *system, const cp_piece *piece) {
+    const uint32_t *end = piece->uses + piece->use_count;
+    return (cp_use_walk){system, piece->uses, piece->uses, end,
+                         system->uses[end[-1]].step - system->step_count};
+}
+
+static inline cp_distances cp_nearest_uses(cp_use_walk *walk, uint32_t use) {
+    const cp_use *uses = walk->system->uses;
+    for (; walk->next < walk->end && *walk->next < use; walk->next++)
+        walk->earlier = uses[*walk->next].step;
+    uint32_t later = walk->next < walk->end ? uses[*walk->next].step
+                                            : uses[*walk->first].step + walk->system->step_count;
+    return (cp_distances){uses[use].step - walk->earlier, later - uses[use].step};
+}
+
 #endif

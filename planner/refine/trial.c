@@ -56,30 +56,25 @@ static void set_address(cp_trial *trial, uint32_t index, int64_t low) {
  * each of the other's can matter. */
 static void update_reach(cp_trial *trial, const cp_piece *moved, const cp_piece *other,
                          bool overlaps) {
-    const cp_use *uses = trial->reach.system->uses;
-    uint32_t steps = trial->reach.system->step_count, next = 0;
-    uint32_t earlier = uses[moved->uses[moved->use_count - 1]].step - steps;
+    cp_use_walk walk = cp_walk_uses(trial->reach.system, moved);
     for (uint32_t i = 0; i < other->use_count; i++) {
-        uint32_t use = other->uses[i], step = uses[use].step;
-        for (; next < moved->use_count && moved->uses[next] < use; next++)
-            earlier = uses[moved->uses[next]].step;
-        uint32_t later = next < moved->use_count ? uses[moved->uses[next]].step
-                                                 : uses[moved->uses[0]].step + steps;
+        uint32_t use = other->uses[i];
+        cp_distances to = cp_nearest_uses(&walk, use);
         uint32_t behind = trial->reach.uses[use].behind, ahead = trial->reach.uses[use].ahead;
-        if (step - earlier > behind && later - step > ahead)
+        if (to.behind > behind && to.ahead > ahead)
             continue;
         if (overlaps) {
-            behind = (uint32_t)cp_min(behind, step - earlier);
-            ahead = (uint32_t)cp_min(ahead, later - step);
+            behind = (uint32_t)cp_min(behind, to.behind);
+            ahead = (uint32_t)cp_min(ahead, to.ahead);
         } else {
             trial->work -= trial->scan_work * (behind + ahead);
-            behind = step - earlier == behind ? cp_scan_behind(&trial->reach, use, behind) : behind;
-            ahead = later - step == ahead ? cp_scan_ahead(&trial->reach, use, ahead) : ahead;
+            behind = to.behind == behind ? cp_scan_behind(&trial->reach, use, behind) : behind;
+            ahead = to.ahead == ahead ? cp_scan_ahead(&trial->reach, use, ahead) : ahead;
             trial->work += trial->scan_work * (behind + ahead);
         }
         set_reach(trial, use, behind, ahead);
     }
-    trial->work += 15 + 5 * (uint64_t)other->use_count + next;
+    trial->work += 15 + 5 * (uint64_t)other->use_count + (uint64_t)(walk.next - walk.first);
 }
 
 static void update_others(cp_trial *trial, const struct cp_saved_piece *saved, const bool *moved) {

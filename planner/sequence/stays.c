@@ -52,8 +52,7 @@ static void add_step(builder *build, cp_stay *stay, uint32_t use) {
 }
 
 static void preload(coreplan_plan *plan, const cp_stay *stay) {
-    if (!plan->system->entities[stay->entity].temporary)
-        plan->preload[plan->preload_count++] = (cp_load){stay->entity, stay->address};
+    plan->preload[plan->preload_count++] = (cp_load){stay->entity, stay->address};
 }
 
 /* Returns the index of the use after the stay. */

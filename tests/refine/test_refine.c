@@ -40,7 +40,7 @@ static unsigned wander(coreplan_context *context, cp_arena *arena, cp_draft *dra
     REQUIRE(cp_cut_pieces(arena, draft->system, &pieces) == COREPLAN_OK);
     REQUIRE(cp_trial_start(arena, &pieces, CP_NEW(arena, int64_t, draft->system->entity_count),
                            &draft->layout, CP_EARNEST_LOOKAHEAD, &trial) == COREPLAN_OK);
-    cp_mover mover = cp_mover_new(arena, &pieces, trial.low, seed);
+    cp_mover mover = cp_mover_new(arena, &pieces, &trial.reach, trial.low, seed);
     cp_mover_reset(&mover);
     unsigned kept = 0;
     for (unsigned move = 0; move < 40; move++) {
