@@ -8,7 +8,7 @@ enum { MOVES_BETWEEN_CLOCK_CHECKS = 64, MOVES_PER_LOOKAHEAD = 256 };
 static const double CHANNEL_WEIGHT = 0.1, LATENESS_WEIGHT = 2;
 /* Added traffic is expected to lengthen the cycle by this share of itself, once it has used up the
  * idle time that falls to so many pieces. */
-static const double TRAFFIC_HARM = 0.7, PIECES_WITHIN_REACH = 15;
+static const double TRAFFIC_HARM = 0.3, PIECES_WITHIN_REACH = 40;
 
 static double energy_of(const cp_score *score) {
     return score->cycle_ns + CHANNEL_WEIGHT * score->channel_ns +
@@ -69,6 +69,8 @@ static void judge_move(cp_chain *chain, double allowance) {
         return;
     cp_trial_move(&chain->trial, &chain->mover);
     bool accepted = is_accepted(chain, allowance, known);
+    for (uint32_t i = 0; accepted && i < chain->trial.saved_use_count; i++)
+        chain->mover.work += cp_follow_reach(&chain->mover.holds, chain->trial.saved_uses[i].use);
     cp_trial_end(&chain->trial, accepted);
     chain->hash = accepted ? hash : chain->hash;
 }

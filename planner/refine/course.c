@@ -89,11 +89,13 @@ static bool allocate_outcomes(cp_arena *arena, cp_course *course) {
     return !arena->failed;
 }
 
-static void time_steps(const coreplan_system *system, cp_outcome *outcome) {
+static int64_t time_steps(const coreplan_system *system, cp_outcome *outcome) {
+    int64_t total_ns = 0;
     outcome->holds[0] = true;
     for (uint32_t k = 0; k < system->step_count; k++)
         if (outcome->holds[system->steps[k].when + 1])
-            outcome->step_ns[k] = system->steps[k].time_ns;
+            total_ns += outcome->step_ns[k] = system->steps[k].time_ns;
+    return total_ns;
 }
 
 coreplan_status cp_lay_course(cp_arena *arena, const coreplan_system *system, int64_t reserved_ns,
@@ -119,6 +121,6 @@ coreplan_status cp_lay_course(cp_arena *arena, const coreplan_system *system, in
         !add_heaviest(arena, system, choices, count, &course->outcomes[SAMPLE_SIZE]))
         return COREPLAN_NO_MEMORY;
     for (uint32_t i = 0; i < course->outcome_count; i++)
-        time_steps(system, &course->outcomes[i]);
+        course->program_ns += course->outcomes[i].weight * (double)time_steps(system, &course->outcomes[i]);
     return COREPLAN_OK;
 }

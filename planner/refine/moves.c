@@ -4,24 +4,26 @@
 
 enum {
     MOST_BODIES = 4,
-    ANCHOR_RADIUS = 4 /* steps */,
-    PLACING_ATTEMPTS = 8,
-    EVICTION_ATTEMPTS = 6
+    ANCHOR_RADIUS = 4, /* in steps */
+    PLACING_ATTEMPTS = 4,
+    CAREFUL_ATTEMPTS = 6,
+    EVICTION_ATTEMPTS = 6,
+    SHOVE_DEPTH = 15 /* in percent of the shover's length */
 };
 
 /* How often each choice is made, in percent. */
 enum {
+    CAREFUL = 50,
+    SHOVES = 30,
+    NUDGES = 20,
     ONE_BODY_ONLY = 35,
+    EVICTS = 70,
+    BESIDE_BARRIER = 80,
     AT_CORE_END = 4,
     BESIDE_DISPLACER = 26,
     IN_DISPLACERS_PLACE = 25,
     ANY_ANCHOR = 10,
-    FLUSH = 25,
-    SHOVES = 30,
-    DEPTH = 50,
-    NUDGES = 50,
-    EVICTS = 50,
-    NEARER_SIDE = 50
+    FLUSH = 25
 };
 
 typedef struct {
@@ -33,6 +35,7 @@ typedef struct {
 typedef struct {
     lifted_body bodies[MOST_BODIES];
     uint32_t count, limit;
+    bool careful;
 } move_queue;
 
 cp_mover cp_mover_new(cp_arena *arena, const cp_pieces *pieces, const cp_reach *reach,
@@ -42,6 +45,7 @@ cp_mover cp_mover_new(cp_arena *arena, const cp_pieces *pieces, const cp_reach *
                       .random = {seed},
                       .low = low,
                       .spans = CP_NEW(arena, cp_span, pieces->count),
+                      .holds = cp_holds_new(arena, pieces, reach),
                       .lifted = CP_NEW(arena, bool, pieces->count),
                       .moved = CP_NEW(arena, uint32_t, pieces->count)};
 }
@@ -49,6 +53,8 @@ cp_mover cp_mover_new(cp_arena *arena, const cp_pieces *pieces, const cp_reach *
 void cp_mover_reset(cp_mover *mover) {
     for (uint32_t p = 0; p < mover->pieces->count; p++)
         mover->spans[p] = cp_span_before(mover, p);
+    for (uint32_t u = 0; u < mover->pieces->system->use_count; u++)
+        cp_follow_reach(&mover->holds, u);
 }
 
 void cp_end_move(cp_mover *mover) {
@@ -61,6 +67,10 @@ void cp_end_move(cp_mover *mover) {
 
 static uint32_t below(cp_mover *mover, uint32_t limit) {
     return cp_random_below(&mover->random, limit);
+}
+
+static bool happens(cp_mover *mover, uint32_t percent) {
+    return below(mover, 100) < percent;
 }
 
 static void lift(cp_mover *mover, move_queue *queue, cp_body body, uint32_t displacer) {
@@ -92,7 +102,7 @@ static cp_body body_around(cp_mover *mover, uint32_t piece) {
 /* A piece used within a few steps of this one, or any piece. */
 static uint32_t pick_anchor(cp_mover *mover, const cp_piece *piece) {
     const coreplan_system *system = mover->pieces->system;
-    if (!piece->use_count || below(mover, 100) < ANY_ANCHOR)
+    if (!piece->use_count || happens(mover, ANY_ANCHOR))
         return below(mover, mover->pieces->count);
     uint32_t radius = 1 + below(mover, ANCHOR_RADIUS), steps = system->step_count;
     uint32_t own = system->uses[piece->uses[below(mover, piece->use_count)]].step;
@@ -107,8 +117,6 @@ static int64_t shift_to(cp_mover *mover, uint32_t piece, cp_span anchor, bool fl
     cp_span span = cp_span_before(mover, piece);
     int64_t stride = mover->pieces->all[piece].stride;
     bool by_low_edge = below(mover, 2);
-    if (!flush && cp_spans_meet(span, anchor) && below(mover, 100) < NEARER_SIDE)
-        by_low_edge = anchor.high - span.low < span.high - anchor.low;
     int64_t shift = by_low_edge ? (flush ? anchor.low : anchor.high) - span.low
                                 : (flush ? anchor.high : anchor.low) - span.high;
     return by_low_edge ? cp_stride_up(shift, stride) : -cp_stride_up(-shift, stride);
@@ -127,36 +135,58 @@ static int64_t pick_shift(cp_mover *mover, const lifted_body *lifted) {
     uint32_t anchor = pick_anchor(mover, &mover->pieces->all[piece]);
     bool in_the_air = mover->spans[anchor].high == 0;
     return shift_to(mover, piece, in_the_air ? cp_span_before(mover, anchor) : mover->spans[anchor],
-                    in_the_air || below(mover, 100) < FLUSH);
+                    in_the_air || happens(mover, FLUSH));
 }
 
-/* Whether the body can lie there by displacing at most `allowed` pieces that are free to go. */
-static bool has_room(cp_mover *mover, cp_body body, int64_t shift, uint32_t allowed) {
-    const cp_machine *machine = &mover->pieces->system->machine;
-    for (uint32_t p = body.first; p < body.end; p++) {
-        const cp_piece *piece = &mover->pieces->all[p];
-        cp_span span = {mover->low[p] + shift, mover->low[p] + shift + piece->length};
-        mover->work += 40 + piece->neighbour_count;
-        if (span.low < machine->core_origin || span.high > cp_core_end(machine))
-            return false;
-        for (uint32_t i = 0; i < piece->neighbour_count; i++) {
-            uint32_t other = piece->neighbours[i];
-            if (cp_spans_meet(span, mover->spans[other]) &&
-                (allowed-- == 0 || mover->lifted[other] || !mover->pieces->all[other].stride))
-                return false;
+static cp_span shifted(const cp_mover *mover, uint32_t piece, int64_t shift) {
+    cp_span span = cp_span_before(mover, piece);
+    return (cp_span){span.low + shift, span.high + shift};
+}
+
+static bool may_lift(const cp_mover *mover, uint32_t piece) {
+    return !mover->lifted[piece] && mover->pieces->all[piece].stride;
+}
+
+static cp_barriers neighbours_of(const cp_mover *mover, uint32_t piece) {
+    return (cp_barriers){mover->pieces->all[piece].neighbours,
+                         mover->pieces->all[piece].neighbour_count};
+}
+
+/* How many barriers must go if the piece is to lie there; UINT32_MAX if one cannot. */
+static uint32_t count_displaced(cp_mover *mover, cp_span span, const cp_barriers *barriers) {
+    if (!cp_is_in_core(mover, span))
+        return UINT32_MAX;
+    uint32_t count = 0;
+    mover->work += barriers->count;
+    for (const uint32_t *other = barriers->pieces; other < barriers->pieces + barriers->count;
+         other++)
+        if (cp_spans_meet(span, mover->spans[*other])) {
+            if (!may_lift(mover, *other))
+                return UINT32_MAX;
+            count++;
         }
+    return count;
+}
+
+static bool has_room(cp_mover *mover, cp_body body, int64_t shift, uint32_t allowed) {
+    for (uint32_t p = body.first; p < body.end; p++) {
+        cp_barriers neighbours = neighbours_of(mover, p);
+        uint32_t displaced = count_displaced(mover, shifted(mover, p, shift), &neighbours);
+        mover->work += 40;
+        if (displaced > allowed)
+            return false;
+        allowed -= displaced;
     }
     return true;
 }
 
-static void put_down(cp_mover *mover, move_queue *queue, cp_body body, int64_t shift) {
-    for (uint32_t p = body.first; p < body.end; p++) {
-        const cp_piece *piece = &mover->pieces->all[p];
-        mover->spans[p] = (cp_span){mover->low[p] + shift, mover->low[p] + shift + piece->length};
-        for (uint32_t i = 0; i < piece->neighbour_count; i++)
-            if (cp_spans_meet(mover->spans[p], mover->spans[piece->neighbours[i]]))
-                lift(mover, queue, body_around(mover, piece->neighbours[i]), p);
-    }
+static void put_down(cp_mover *mover, move_queue *queue, uint32_t piece, int64_t shift,
+                     const cp_barriers *barriers) {
+    mover->spans[piece] = shifted(mover, piece, shift);
+    for (const uint32_t *other = barriers->pieces; other < barriers->pieces + barriers->count;
+         other++)
+        if (cp_spans_meet(mover->spans[piece], mover->spans[*other]))
+            lift(mover, queue, body_around(mover, *other), piece);
 }
 
 /* Moves also something that the piece may overlap, but at a price: this makes swaps and shoves. */
@@ -164,13 +194,36 @@ static void evict(cp_mover *mover, move_queue *queue, uint32_t piece) {
     for (uint32_t attempt = 0; attempt < EVICTION_ATTEMPTS; attempt++) {
         uint32_t other = pick_anchor(mover, &mover->pieces->all[piece]);
         mover->work += 15;
-        if (cp_spans_meet(mover->spans[piece], mover->spans[other]) && !mover->lifted[other] &&
-            !cp_spans_meet(cp_span_before(mover, piece), mover->spans[other]) &&
-            mover->pieces->all[other].stride) {
+        if (cp_spans_meet(mover->spans[piece], mover->spans[other]) && may_lift(mover, other) &&
+            !cp_spans_meet(cp_span_before(mover, piece), mover->spans[other])) {
             lift(mover, queue, body_around(mover, other), piece);
             return;
         }
     }
+}
+
+/* Treats what waits in core as if it were in use, and so adds no transfer. */
+static bool place_carefully(cp_mover *mover, move_queue *queue, const lifted_body *lifted) {
+    uint32_t piece = lifted->body.first, least = queue->limit - queue->count + 1;
+    if (lifted->body.end != piece + 1)
+        return false;
+    cp_barriers barriers = cp_list_barriers(&mover->holds, piece, &mover->work);
+    int64_t best = 0;
+    for (uint32_t attempt = 0; attempt < CAREFUL_ATTEMPTS && least; attempt++) {
+        cp_span anchor = {0, 0};
+        if (barriers.count && happens(mover, BESIDE_BARRIER))
+            anchor = mover->spans[barriers.pieces[below(mover, barriers.count)]];
+        int64_t shift =
+            anchor.high ? shift_to(mover, piece, anchor, false) : pick_shift(mover, lifted);
+        uint32_t displaced =
+            shift ? count_displaced(mover, shifted(mover, piece, shift), &barriers) : UINT32_MAX;
+        mover->work += 25;
+        best = displaced < least ? shift : best;
+        least = displaced < least ? displaced : least;
+    }
+    if (best)
+        put_down(mover, queue, piece, best, &barriers);
+    return best;
 }
 
 static bool place(cp_mover *mover, move_queue *queue, uint32_t index) {
@@ -178,9 +231,11 @@ static bool place(cp_mover *mover, move_queue *queue, uint32_t index) {
     for (uint32_t attempt = 0; attempt < PLACING_ATTEMPTS; attempt++) {
         int64_t shift = pick_shift(mover, lifted);
         if (shift && has_room(mover, lifted->body, shift, queue->limit - queue->count)) {
-            put_down(mover, queue, lifted->body, shift);
-            if (queue->count == index + 1 && queue->count < queue->limit &&
-                below(mover, 100) < EVICTS)
+            for (uint32_t p = lifted->body.first; p < lifted->body.end; p++) {
+                cp_barriers neighbours = neighbours_of(mover, p);
+                put_down(mover, queue, p, shift, &neighbours);
+            }
+            if (queue->count == index + 1 && queue->count < queue->limit && happens(mover, EVICTS))
                 evict(mover, queue, lifted->body.first);
             return true;
         }
@@ -201,15 +256,14 @@ static int64_t pick_nudge(cp_mover *mover, uint32_t piece) {
 }
 
 static bool shove(cp_mover *mover, const lifted_body *lifted, uint32_t piece) {
-    bool nudges = below(mover, 100) < NUDGES;
+    bool nudges = happens(mover, NUDGES);
     for (uint32_t attempt = 0; attempt < PLACING_ATTEMPTS; attempt++) {
         int64_t shift = nudges ? pick_nudge(mover, piece) : pick_shift(mover, lifted);
-        if (!shift || !has_room(mover, lifted->body, shift, UINT32_MAX))
+        if (!shift || !has_room(mover, lifted->body, shift, UINT32_MAX - 1))
             continue;
         for (uint32_t p = lifted->body.first; p < lifted->body.end; p++)
-            mover->spans[p] = (cp_span){mover->low[p] + shift,
-                                        mover->low[p] + shift + mover->pieces->all[p].length};
-        int64_t depth = mover->pieces->all[piece].length * below(mover, DEPTH) / 100;
+            mover->spans[p] = shifted(mover, p, shift);
+        int64_t depth = mover->pieces->all[piece].length * below(mover, SHOVE_DEPTH) / 100;
         return cp_shove(mover, lifted->body, nudges ? INT64_MAX : depth);
     }
     return false;
@@ -222,12 +276,14 @@ bool cp_propose_move(cp_mover *mover) {
         return false;
     move_queue queue;
     queue.count = 0;
-    queue.limit = below(mover, 100) < ONE_BODY_ONLY ? 1 : 2 + below(mover, MOST_BODIES - 1);
+    queue.limit = happens(mover, ONE_BODY_ONLY) ? 1 : 2 + below(mover, MOST_BODIES - 1);
+    queue.careful = mover->holds.words && happens(mover, CAREFUL);
     lift(mover, &queue, body_around(mover, piece), CP_NONE);
-    if (below(mover, 100) < SHOVES)
+    if (!queue.careful && happens(mover, SHOVES))
         return shove(mover, queue.bodies, piece);
     for (uint32_t i = 0; i < queue.count; i++)
-        if (!place(mover, &queue, i))
+        if (!(queue.careful && place_carefully(mover, &queue, &queue.bodies[i])) &&
+            !place(mover, &queue, i))
             return false;
     return true;
 }

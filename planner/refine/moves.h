@@ -4,8 +4,7 @@
 #define PLANNER_REFINE_MOVES_H
 
 #include "base/numbers.h"
-#include "planner/refine/pieces.h"
-#include "planner/sequence/reach.h"
+#include "planner/refine/holds.h"
 
 typedef struct cp_span {
     int64_t low, high;
@@ -17,6 +16,7 @@ typedef struct cp_mover {
     cp_random random;
     const int64_t *low; /* that layout */
     cp_span *spans;     /* the same, but for the move in hand; empty for a piece in the air */
+    cp_holds holds;
     bool *lifted;
     uint32_t *moved, moved_count; /* the pieces of the move in hand */
     uint64_t work;
@@ -28,6 +28,11 @@ static inline bool cp_spans_meet(cp_span a, cp_span b) {
 
 static inline cp_span cp_span_before(const cp_mover *mover, uint32_t piece) {
     return (cp_span){mover->low[piece], mover->low[piece] + mover->pieces->all[piece].length};
+}
+
+static inline bool cp_is_in_core(const cp_mover *mover, cp_span span) {
+    const cp_machine *machine = &mover->pieces->system->machine;
+    return span.low >= machine->core_origin && span.high <= cp_core_end(machine);
 }
 
 static inline void cp_note_moved(cp_mover *mover, uint32_t piece) {

@@ -9,7 +9,7 @@ typedef struct {
 
 typedef struct {
     cp_mover *mover;
-    push pushes[64];
+    push pushes[MOST_PUSHES];
     uint32_t count;
     int64_t depth;
 } shoving;
@@ -37,14 +37,12 @@ static bool push_aside(shoving *job, uint32_t piece, int direction, int64_t dist
     if (!pushed->stride || job->count == MOST_PUSHES)
         return false;
     int64_t shift = direction * cp_align_up(distance, pushed->stride);
-    const cp_machine *machine = &mover->pieces->system->machine;
     job->pushes[job->count++] = (push){pushed->body, direction};
     for (uint32_t p = pushed->body.first; p < pushed->body.end; p++) {
         cp_note_moved(mover, p);
         mover->spans[p].low += shift;
         mover->spans[p].high += shift;
-        if (mover->spans[p].low < machine->core_origin ||
-            mover->spans[p].high > cp_core_end(machine))
+        if (!cp_is_in_core(mover, mover->spans[p]))
             return false;
     }
     return true;
