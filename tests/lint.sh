@@ -4,7 +4,7 @@ set -euo pipefail
 build=$(realpath "$1")
 cd "$(dirname "$0")/.."
 
-sources() { find base bench fixtures include model planner tests -name "$1" -print0; }
+sources() { find base bench fixtures include model out planner tests -name "$1" -print0; }
 
 echo "clang-format"
 { sources '*.[ch]' && sources '*.inc'; } | xargs -0 clang-format --dry-run -Werror

@@ -1,13 +1,13 @@
 # Loading libxml2, ICU and the C++ runtime takes longer than most packings do. So the command holds
-# its own copy of each library that has an archive, if a trial link works; otherwise, and in the
-# libraries that we install, they stay shared.
-option(COREPLAN_QUICK_START "Link libxml2, libelf and libcsv into the command" ON)
+# its own copy of libxml2, if that has an archive and a trial link works; otherwise, and in the
+# libraries that we install, it stays shared. So do libelf and libcsv, which are under the LGPL.
+option(COREPLAN_QUICK_START "Link libxml2 into the command" ON)
 if(NOT COREPLAN_QUICK_START OR COREPLAN_SANITIZE OR COREPLAN_FUZZ)
   return()
 endif()
 
 set(QUICK_LIBRARIES "")
-foreach(name xml2 elf csv lzma z)
+foreach(name xml2 lzma z)
   find_library(ARCHIVE_${name} lib${name}.a)
   mark_as_advanced(ARCHIVE_${name})
   if(NOT ARCHIVE_${name})
@@ -32,9 +32,9 @@ cmake_push_check_state(RESET)
 set(CMAKE_REQUIRED_LIBRARIES ${QUICK_LIBRARIES} Threads::Threads m)
 set(CMAKE_REQUIRED_LINK_OPTIONS ${QUICK_OPTIONS})
 check_c_source_compiles([[
-  int xmlCtxtReadMemory(void), elf_begin(void), elf_getdata(void), csv_parse(void);
+  int xmlCtxtReadMemory(void);
   void cli_open_no_converter(void) {}
-  int main(void) { return xmlCtxtReadMemory() + elf_begin() + elf_getdata() + csv_parse(); }
+  int main(void) { return xmlCtxtReadMemory(); }
 ]] QUICK_START_LINKS)
 cmake_pop_check_state()
 

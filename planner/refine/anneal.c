@@ -6,7 +6,13 @@
 
 #include <stdlib.h>
 
-enum { ROUNDS = 100, ROUNDS_PER_SELECTION = 5, REPLACED_ONE_IN = 6, MOST_CHAINS = 64, LARGE_SYSTEM_ENTITIES = 400 };
+enum {
+    ROUNDS = 100,
+    ROUNDS_PER_SELECTION = 5,
+    REPLACED_ONE_IN = 6,
+    MOST_CHAINS = 64,
+    LARGE_SYSTEM_ENTITIES = 400
+};
 
 /* The temperature falls by this share of one piece's channel time, to this of one transfer's. */
 static const double FIRST_HEAT = 0.3, LAST_HEAT = 0.03;
@@ -65,9 +71,9 @@ static int64_t *list_costs(cp_arena *arena, const coreplan_system *system, const
 static uint64_t work_for(const coreplan_system *system, coreplan_effort effort) {
     static const struct {
         int64_t usual, most, for_each_pair_of_uses;
-    } budgets[] = {[COREPLAN_EFFORT_QUICK] = {250000000, 1000000000, 4000},
-                   [COREPLAN_EFFORT_NORMAL] = {2200000000, 12000000000, 200000},
-                   [COREPLAN_EFFORT_MAX] = {36000000000, 150000000000, 4000000}};
+    } budgets[] = {[COREPLAN_EFFORT_QUICK] = {220000000, 1000000000, 4000},
+                   [COREPLAN_EFFORT_NORMAL] = {1750000000, 10000000000, 200000},
+                   [COREPLAN_EFFORT_MAX] = {28000000000, 120000000000, 4000000}};
     int64_t uses = cp_min(system->use_count, 100000);
     int64_t grown = budgets[effort].usual * (1 + system->entity_count / LARGE_SYSTEM_ENTITIES * 4);
     return (uint64_t)cp_min(cp_min(grown, budgets[effort].most),
@@ -75,7 +81,8 @@ static uint64_t work_for(const coreplan_system *system, coreplan_effort effort) 
 }
 
 static double count_sweeps(const annealer *search, uint64_t work) {
-    uint64_t move_work = 1000 + cp_timing_work(search->course, search->chains[0].best.transfers) / 2;
+    uint64_t move_work =
+        1000 + cp_timing_work(search->course, search->chains[0].best.transfers) / 2;
     return (double)work / (double)move_work / search->pieces.count;
 }
 
@@ -109,7 +116,8 @@ static bool wants_another_chain(const annealer *search, uint64_t work) {
 }
 
 static coreplan_status anneal_in(cp_arena *arena, annealer *search, const int64_t *drum,
-                                 coreplan_effort effort, cp_layout *layout, cp_lookahead *lookahead) {
+                                 coreplan_effort effort, cp_layout *layout,
+                                 cp_lookahead *lookahead) {
     const coreplan_system *system = search->course->system;
     CP_TRY(cp_cut_pieces(arena, system, &search->pieces));
     search->chains = CP_NEW(arena, cp_chain, MOST_CHAINS);
@@ -120,7 +128,8 @@ static coreplan_status anneal_in(cp_arena *arena, annealer *search, const int64_
     for (; wants_another_chain(search, work); search->chain_count++) {
         cp_chain *chain = &search->chains[search->chain_count];
         CP_TRY(cp_trial_start(arena, &search->pieces, cost_ns, layout, *lookahead, &chain->trial));
-        CP_TRY(cp_start_chain(arena, search->course, (uint64_t)effort << 32 | search->chain_count, chain));
+        CP_TRY(cp_start_chain(arena, search->course, (uint64_t)effort << 32 | search->chain_count,
+                              chain));
     }
     /* Where nothing waits, only the number of transfers is left to gain. */
     if (search->chains[0].best.cycle_ns <= search->course->program_ns)
