@@ -6,6 +6,8 @@
 
 #include <stdlib.h>
 
+enum { MOST_PLACES = 16 };
+
 typedef struct {
     int64_t low, high, stride, shift;
     bool permanent;
@@ -13,6 +15,7 @@ typedef struct {
 
 typedef struct {
     int64_t low, high;
+    bool on_permanent, under_permanent; /* of the fixed slabs at its ends */
 } gap;
 
 typedef struct {
@@ -84,42 +87,64 @@ static void merge_slabs(shelf *core) {
 }
 
 static void list_gaps(shelf *core) {
-    core->gap_count = 1;
-    core->gaps[0] = (gap){core->machine->core_origin, cp_core_end(core->machine)};
+    int64_t end = cp_core_end(core->machine);
+    gap *last = core->gaps;
+    *last = (gap){.low = core->machine->core_origin, .high = end};
     for (const slab *fixed = core->slabs; fixed < core->slabs + core->count; fixed++)
         if (!fixed->stride) {
-            core->gaps[core->gap_count - 1].high = fixed->low;
-            core->gaps[core->gap_count++] = (gap){fixed->high, cp_core_end(core->machine)};
+            last->high = fixed->low;
+            last->under_permanent = fixed->permanent;
+            *++last = (gap){.low = fixed->high, .high = end, .on_permanent = fixed->permanent};
         }
+    core->gap_count = (size_t)(last - core->gaps) + 1;
 }
 
-/* Lays slabs end to end at the bottom of the first gap that holds them all. */
-static bool lay(shelf *core, slab *const *slabs, size_t count) {
-    for (gap *room = core->gaps; room < core->gaps + core->gap_count; room++) {
-        int64_t next = room->low;
-        for (size_t i = 0; i < count && next <= room->high; i++) {
-            slabs[i]->shift = cp_stride_up(next - slabs[i]->low, slabs[i]->stride);
-            next = slabs[i]->high + slabs[i]->shift;
-        }
-        if (next <= room->high) {
-            room->low = next;
-            return true;
+/* Lays slabs end to end, from the bottom of the gap or from its top. */
+static bool lay(gap *room, bool from_top, slab *const *slabs, size_t count) {
+    gap left = *room;
+    for (size_t i = 0; i < count && left.low <= left.high; i++) {
+        slab *next = slabs[from_top ? count - 1 - i : i];
+        if (from_top) {
+            next->shift = -cp_stride_up(next->high - left.high, next->stride);
+            left.high = next->low + next->shift;
+        } else {
+            next->shift = cp_stride_up(left.low - next->low, next->stride);
+            left.low = next->high + next->shift;
         }
     }
-    return false;
+    *room = left.low <= left.high ? left : *room;
+    return left.low <= left.high;
 }
 
-/* The run of permanent slabs goes in ahead of the slab with this index. */
-static bool lay_all(shelf *core, size_t ahead_of) {
+static bool lay_all(shelf *core, size_t gap_index, bool from_top) {
     list_gaps(core);
-    for (size_t i = 0; i <= core->count; i++) {
-        slab *next = &core->slabs[i];
-        if (i == ahead_of && !lay(core, core->run, core->run_count))
-            return false;
-        if (i < core->count && next->stride && !next->permanent && !lay(core, &next, 1))
+    if (!lay(&core->gaps[gap_index], from_top, core->run, core->run_count))
+        return false;
+    for (slab *next = core->slabs; next < core->slabs + core->count; next++) {
+        if (!next->stride || next->permanent)
+            continue;
+        gap *room = core->gaps;
+        while (room < core->gaps + core->gap_count && !lay(room, false, &next, 1))
+            room++;
+        if (room == core->gaps + core->gap_count)
             return false;
     }
     return true;
+}
+
+/* Tries the run at either end of each gap, or only at those that touch a fixed permanent slab. */
+static bool place_run(shelf *core, bool must_touch) {
+    list_gaps(core);
+    for (size_t i = 0, tried = 0; i < core->gap_count && tried < MOST_PLACES; i++)
+        for (int from_top = 0; from_top < 2; from_top++) {
+            if (must_touch &&
+                !(from_top ? core->gaps[i].under_permanent : core->gaps[i].on_permanent))
+                continue;
+            if (lay_all(core, i, from_top))
+                return true;
+            tried++;
+        }
+    return false;
 }
 
 static bool rearrange(shelf *core) {
@@ -128,10 +153,10 @@ static bool rearrange(shelf *core) {
             core->run[core->run_count++] = next;
     if (!core->run_count)
         return false;
-    if (lay_all(core, 0) || lay_all(core, core->count))
+    if (place_run(core, true) || place_run(core, false))
         return true;
     qsort(core->run, core->run_count, sizeof *core->run, by_stride);
-    return lay_all(core, 0) || lay_all(core, core->count);
+    return place_run(core, true) || place_run(core, false);
 }
 
 static int holds_address(const void *key, const void *element) {

@@ -1,6 +1,7 @@
 #include "planner/stable/report.h"
 
 #include "base/table.h"
+#include "planner/emit/spelling.h"
 
 enum { LISTED_MOVES = 20 };
 
@@ -100,7 +101,8 @@ static void report_drum(reporter *report, uint32_t e) {
     if (from == to || from == CP_UNSET || to == CP_UNSET || !begin_row(report, e, "drum"))
         return;
     coreplan_text *text = &report->table.rows;
-    cp_text_format(text, "%" PRId64 " -> %" PRId64 "\t", from, to);
+    cp_text_format(text, "%s -> %s\t", cp_spell_drum_address(&system->machine, from).text,
+                   cp_spell_drum_address(&system->machine, to).text);
     uint32_t rival = 0;
     while (rival < system->entity_count &&
            !collide(system, e, from, rival, report->now->drum[rival]))

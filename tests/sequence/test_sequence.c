@@ -184,6 +184,14 @@ static void permanent_entities_lie_together(void) {
     expect_gathered(GATHERED(""), (int64_t[]){0, 10, 20, 28});
     expect_gathered(GATHERED(", 'align': 16"), (int64_t[]){0, 10, 32, 40});
     expect_gathered(GATHERED(", 'at': 32"), (int64_t[]){0, 10, 32, 40});
+    expect_gathered(
+        "{" TEST_MACHINE(100) "'entities': [{'name': 'P', 'kind': 'program', 'length': 10},"
+                              "{'name': 'Q', 'kind': 'program', 'length': 10, 'at': 90},"
+                              "{'name': 'A', 'kind': 'table', 'length': 20}, {'name': 'B', 'kind': "
+                              "'table', 'length': 20}],"
+                              "'cycle': [" STEP("P", ", 'reads': ['A']") "," STEP(
+                                  "Q", ", 'reads': ['B']") "]}",
+        (int64_t[]){80, 90, 0, 8});
 }
 
 TEST_MAIN(TEST(what_nothing_overlaps_never_moves),
