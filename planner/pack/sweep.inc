@@ -41,7 +41,8 @@ TARGET static inline const cp_entry *NAMED(take_all)(cp_lanes *lanes, const cp_e
         LANE low = (LANE)entry->low;
         VECTOR spare = {0};
         if (plain)
-            spare = NAMED(take)(room, floor, entry->first, entry->end, (LANE)sizes[entry->shape], low);
+            spare =
+                NAMED(take)(room, floor, entry->first, entry->end, (LANE)sizes[entry->shape], low);
         for (uint32_t i = 0; !plain && i < shapes[entry->shape].piece_count; i++) {
             const cp_lane_range *piece = &shapes[entry->shape].pieces[i];
             spare |= NAMED(take)(room, floor, piece->first, piece->end,

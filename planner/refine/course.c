@@ -121,6 +121,7 @@ coreplan_status cp_lay_course(cp_arena *arena, const coreplan_system *system, in
         !add_heaviest(arena, system, choices, count, &course->outcomes[SAMPLE_SIZE]))
         return COREPLAN_NO_MEMORY;
     for (uint32_t i = 0; i < course->outcome_count; i++)
-        course->program_ns += course->outcomes[i].weight * (double)time_steps(system, &course->outcomes[i]);
+        course->program_ns +=
+            course->outcomes[i].weight * (double)time_steps(system, &course->outcomes[i]);
     return COREPLAN_OK;
 }

@@ -17,7 +17,7 @@ typedef struct cp_course {
     const coreplan_system *system;
     cp_outcome *outcomes;
     uint32_t outcome_count;
-    double program_ns; /* the expected cycle if nothing waits */
+    double program_ns;   /* the expected cycle if nothing waits */
     int64_t deadline_ns; /* INT64_MAX for none */
 } cp_course;
 

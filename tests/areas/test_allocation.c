@@ -350,5 +350,6 @@ TEST_MAIN(TEST(random_systems_get_legal_layouts_down_to_their_least_core),
           TEST(one_address_each_can_need_more_than_any_step),
           TEST(a_free_group_finds_the_order_that_its_members_need),
           TEST(huge_alignments_in_a_group_do_not_overflow),
-          TEST(contradictions_cite_both_constraints), TEST(a_search_cut_short_claims_no_proof), TEST(with_room_for_all_nothing_overlaps),
-          TEST(a_cancelled_allocation_is_still_legal), TEST(memory_may_run_out))
+          TEST(contradictions_cite_both_constraints), TEST(a_search_cut_short_claims_no_proof),
+          TEST(with_room_for_all_nothing_overlaps), TEST(a_cancelled_allocation_is_still_legal),
+          TEST(memory_may_run_out))

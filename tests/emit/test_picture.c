@@ -209,9 +209,9 @@ static void check_markup(const subject *of) {
     const char *data = strstr(html.data, "{\"machine\"");
     cJSON *parsed = data ? cJSON_Parse(data) : NULL;
     CU_ASSERT(is_xml(&svg) && !strstr(svg.data, "height=\"-") && !strstr(svg.data, "height=\"0"));
-    CU_ASSERT_EQUAL(cJSON_GetArraySize(cJSON_GetObjectItem(parsed, "transfers")),
+    CU_ASSERT_EQUAL((uint32_t)cJSON_GetArraySize(cJSON_GetObjectItem(parsed, "transfers")),
                     of->plan->transfer_count);
-    CU_ASSERT_EQUAL(cJSON_GetArraySize(cJSON_GetObjectItem(parsed, "steps")),
+    CU_ASSERT_EQUAL((uint32_t)cJSON_GetArraySize(cJSON_GetObjectItem(parsed, "steps")),
                     of->system->step_count);
     cJSON_Delete(parsed);
     coreplan_text_free(&svg);
