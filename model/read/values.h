@@ -35,9 +35,4 @@ const char *cp_title_fault(const char *title);
 /* Narrows a span of UTF-8 to leave out the white space at its ends. */
 void cp_trim(const char **start, const char **end);
 
-/* Exact and shortest spellings, which the readers above turn back into the same values. */
-cp_word cp_spell_duration(cp_duration duration);
-cp_word cp_spell_probability(int64_t probability);
-cp_word cp_spell_weight(double weight);
-
 #endif

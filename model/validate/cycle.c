@@ -1,7 +1,7 @@
 /* The steps, and the conditions on which they hang. */
 #include "model/validate/checks.h"
 
-#include "model/read/values.h"
+#include "model/spelling.h"
 #include "model/words.h"
 
 /* Probabilities that a program wrote from doubles may add up to a shade over 1. */

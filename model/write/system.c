@@ -1,7 +1,7 @@
 /* One walk over the system serves both forms; the few functions before it know how they differ. */
 #include "model/write/system.h"
 
-#include "model/read/values.h"
+#include "model/spelling.h"
 #include "model/words.h"
 
 #include <stdio.h>

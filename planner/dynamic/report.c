@@ -3,7 +3,7 @@
 
 #include "base/table.h"
 #include "base/width.h"
-#include "model/read/values.h"
+#include "model/spelling.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* What the figures mean, and what the replay made of each feature that the system has. */
 #include "planner/dynamic/comparison.h"
 
-#include "model/read/values.h"
+#include "model/spelling.h"
 
 #include <string.h>
 

@@ -1,5 +1,6 @@
 #include "base/numbers.h"
 #include "model/read/values.h"
+#include "model/spelling.h"
 #include "tests/support/test.h"
 
 #include <stdio.h>
