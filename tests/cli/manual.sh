@@ -6,13 +6,13 @@
 source "$(dirname "$0")/../support/cli.sh"
 
 run_page() {
-    local line command='' count=0
+    local line wanted command='' count=0
     mkdir "$2" && cd "$2" && ln -s "$FIXTURES" fixtures
     while IFS= read -r line; do
         if [[ $line == '$ '* ]]; then
             command=${line#'$ '}
-            [[ $command =~ \#\ exits\ ([0-9]) ]] || [[ 0 =~ (0) ]]
-            expect "${BASH_REMATCH[1]}" eval "$command"
+            [[ $command =~ \#\ exits\ ([0-9]) ]] && wanted=${BASH_REMATCH[1]} || wanted=0
+            expect "$wanted" eval "$command"
             count=$((count + 1))
         elif [ "$line" != ... ]; then
             grep -qxF -- "$line" stdout stderr || fail "$1: '$command' did not print '$line'"
