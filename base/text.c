@@ -113,6 +113,8 @@ cp_word cp_spell_time(int64_t nanoseconds) {
     static const char *const units[] = {"us", "ms", "s"};
     uint64_t magnitude = nanoseconds < 0 ? -(uint64_t)nanoseconds : (uint64_t)nanoseconds;
     cp_word word;
+    if (nanoseconds == INT64_MAX)
+        return (cp_word){"unbounded"};
     if (magnitude < 1000) {
         snprintf(word.text, sizeof word.text, "%" PRId64 " ns", nanoseconds);
         return word;

@@ -32,7 +32,7 @@ typedef struct cp_word {
 } cp_word;
 
 cp_word cp_spell_count(int64_t count);                 /* 21,992 */
-cp_word cp_spell_time(int64_t nanoseconds);            /* 364.915 ms, rounded to three places */
+cp_word cp_spell_time(int64_t nanoseconds);            /* 364.915 ms; INT64_MAX is unbounded */
 cp_word cp_spell_percent(int64_t part, int64_t whole); /* 12.3% */
 
 #endif

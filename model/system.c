@@ -127,9 +127,9 @@ coreplan_status cp_system_link(coreplan_system *system) {
         system->steps[k].time_ns = cp_duration_rounded_up(system->steps[k].time);
     for (uint32_t c = 0; c < system->condition_count; c++) {
         cp_condition *condition = &system->conditions[c];
-        const cp_entity *setter =
-            condition->set_by == CP_NONE ? NULL : &system->entities[condition->set_by];
-        condition->known_after = setter && setter->use_count ? first_step(system, setter) + 1 : 0;
+        condition->known_after = 0;
+        if (condition->set_by != CP_NONE && system->entities[condition->set_by].use_count)
+            condition->known_after = first_step(system, &system->entities[condition->set_by]) + 1;
     }
     for (uint32_t e = 0; e < system->entity_count; e++)
         system->entities[e].guard = guard_of(system, &system->entities[e]);

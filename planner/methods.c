@@ -104,24 +104,37 @@ coreplan_status cp_excuse(coreplan_context *context, size_t diagnostics, corepla
     return COREPLAN_OK;
 }
 
-static coreplan_status climb(planning *job) {
-    static const coreplan_effort ladder[] = {COREPLAN_EFFORT_QUICK, COREPLAN_EFFORT_NORMAL,
-                                             COREPLAN_EFFORT_MAX};
+/* Earnest's plan comes first, so that even an early timeout delivers nothing worse. */
+static coreplan_status find_start(planning *job) {
     size_t said = coreplan_diagnostic_count(job->context);
-    coreplan_status status = allocate(job, COREPLAN_METHOD_AUTO, COREPLAN_EFFORT_QUICK);
-    if (status == COREPLAN_UNDECIDED && job->effort != COREPLAN_EFFORT_QUICK) {
-        cp_keep_diagnostics(job->context, said);
-        status = allocate(job, COREPLAN_METHOD_AUTO, job->effort);
-    }
-    CP_TRY(status);
+    coreplan_status status = allocate(job, COREPLAN_METHOD_EARNEST, COREPLAN_EFFORT_QUICK);
+    if (status == COREPLAN_NO)
+        return status;
+    CP_TRY(cp_excuse(job->context, said, status));
+    status = allocate(job, COREPLAN_METHOD_AUTO, COREPLAN_EFFORT_QUICK);
+    if (job->best)
+        return status == COREPLAN_OK ? status : cp_excuse(job->context, said, status);
+    if (status != COREPLAN_UNDECIDED || job->effort == COREPLAN_EFFORT_QUICK)
+        return status;
+    cp_keep_diagnostics(job->context, said);
+    return allocate(job, COREPLAN_METHOD_AUTO, job->effort);
+}
+
+/* Earnest's own plan is a rival at every effort, lest `auto` ever be the worse. */
+static coreplan_status climb_to(planning *job, coreplan_effort effort) {
+    size_t said = coreplan_diagnostic_count(job->context);
+    if (effort != COREPLAN_EFFORT_QUICK)
+        CP_TRY(cp_excuse(job->context, said, allocate(job, COREPLAN_METHOD_EARNEST, effort)));
+    return cp_excuse(job->context, said, refine(job, effort));
+}
+
+static coreplan_status climb(planning *job) {
+    CP_TRY(find_start(job));
     CP_TRY(try_rings(job));
-    for (size_t rung = 0; rung == 0 || ladder[rung - 1] != job->effort; rung++) {
-        /* Earnest's own plan is a rival at every effort, lest `auto` ever be the worse. */
-        said = coreplan_diagnostic_count(job->context);
-        CP_TRY(cp_excuse(job->context, said, allocate(job, COREPLAN_METHOD_EARNEST, ladder[rung])));
-        CP_TRY(cp_excuse(job->context, said, refine(job, ladder[rung])));
-    }
-    return COREPLAN_OK;
+    CP_TRY(climb_to(job, COREPLAN_EFFORT_QUICK));
+    if (job->effort != COREPLAN_EFFORT_QUICK)
+        CP_TRY(climb_to(job, COREPLAN_EFFORT_NORMAL));
+    return job->effort == COREPLAN_EFFORT_MAX ? climb_to(job, COREPLAN_EFFORT_MAX) : COREPLAN_OK;
 }
 
 coreplan_status cp_search_plan(coreplan_context *context, const coreplan_system *system,

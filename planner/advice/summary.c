@@ -22,7 +22,10 @@ static void add_names(coreplan_text *text, const coreplan_system *system, const 
 static void add_worst_case(coreplan_text *text, const coreplan_plan *plan,
                            const cp_digest *digest) {
     const cp_summary *times = &digest->times;
-    if (plan->system->condition_count || plan->timed_count) {
+    bool unbounded = times->worst_cycle_ns == INT64_MAX;
+    if (unbounded) {
+        cp_text_add(text, "  Worst      unbounded: the timed transfers can fill the channel\n");
+    } else if (plan->system->condition_count || plan->timed_count) {
         cp_text_format(text, "  Worst      %s", cp_spell_time(times->worst_cycle_ns).text);
         if (plan->timed_count)
             cp_text_format(text, ", of which timed transfers add up to %s",
@@ -36,6 +39,8 @@ static void add_worst_case(coreplan_text *text, const coreplan_plan *plan,
     cp_text_format(text, "  Deadline   %s: ", cp_spell_time(deadline).text);
     if (digest->meets_deadline)
         cp_text_format(text, "met, with %s to spare\n", cp_spell_time(margin).text);
+    else if (unbounded)
+        cp_text_add(text, "MISSED\n");
     else
         cp_text_format(text, "MISSED by %s%s\n", cp_spell_time(-margin).text,
                        times->lower_bound_ns > deadline ? "; no plan in this core can meet it"
@@ -98,7 +103,8 @@ static void add_remedy(coreplan_text *text, const coreplan_system *system,
     cp_text_add(text, "    keeping ");
     add_names(text, system, advice->entities, advice->entity_count);
     cp_text_format(text, " in %s more %s%s ", cp_spell_count(advice->room).text,
-                   cp_unit_name(&system->machine), external ? ", with io on a period," : "");
+                   cp_unit_name(&system->machine),
+                   external ? ", as resident with a period for its io," : "");
     if (advice->left_ns)
         cp_text_format(text, "cuts it to %s", cp_spell_time(advice->left_ns).text);
     else
@@ -118,6 +124,8 @@ static void add_wait(coreplan_text *text, const coreplan_plan *plan, const cp_ad
     cp_text_format(text, ", for transfer %u, the %s of ", advice->transfer + 1,
                    cp_operation_name(cause->operation));
     add_names(text, system, cause->entities, cause->entity_count);
+    if (advice->alike)
+        cp_text_format(text, " (and %s more like it)", cp_spell_count(advice->alike).text);
     cp_text_add(text, "\n");
     add_remedy(text, system, advice);
 }

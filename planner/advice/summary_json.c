@@ -17,9 +17,10 @@ static void add_wait(coreplan_text *text, const coreplan_system *system, const c
         cp_text_add(text, i ? ", " : "");
         cp_text_json_string(text, system->entities[advice->entities[i]].name);
     }
-    cp_text_format(
-        text, "], \"more_core\": %" PRId64 ", \"left_ns\": %" PRId64 ", \"gain_ns\": %" PRId64 "}",
-        advice->room, advice->left_ns, advice->saved_ns);
+    cp_text_format(text,
+                   "], \"more_core\": %" PRId64 ", \"left_ns\": %" PRId64 ", \"gain_ns\": %" PRId64
+                   ", \"alike\": %u}",
+                   advice->room, advice->left_ns, advice->saved_ns, advice->alike);
 }
 
 static void add_figures(coreplan_text *text, const coreplan_system *system,

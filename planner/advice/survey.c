@@ -8,6 +8,8 @@
 #include <string.h>
 
 enum { TABLE_INTERVALS = 8, EXACT_UP_TO_USES = 64, PRECISION = 200, USUAL_PROBES = 26 };
+/* Up to here, normal effort costs no more than quick does on a system of common size. */
+enum { NORMAL_UP_TO_USES = 32 };
 
 typedef struct {
     coreplan_context *context;
@@ -162,10 +164,17 @@ static coreplan_status probe_the_ends(surveyor *job, coreplan_effort effort) {
     return probe(job, cp_max(least, room_for_everything(job->system)));
 }
 
+static coreplan_effort effort_for_probes(const coreplan_system *system, coreplan_effort effort) {
+    return effort == COREPLAN_EFFORT_NORMAL && system->use_count <= NORMAL_UP_TO_USES
+               ? effort
+               : cp_lesser_effort(effort);
+}
+
 coreplan_status cp_survey_core(coreplan_context *context, cp_arena *arena,
                                const coreplan_system *system, const coreplan_plan_options *options,
                                cp_survey *survey) {
-    *survey = (cp_survey){.deadline_length = CP_UNSET, .effort = cp_lesser_effort(options->effort)};
+    *survey = (cp_survey){.deadline_length = CP_UNSET,
+                          .effort = effort_for_probes(system, options->effort)};
     surveyor job = {context, arena, system, options->method, survey};
     CP_TRY(probe_the_ends(&job, options->effort));
     CP_TRY(least_meeting(&job, is_shortest, &survey->ample_length));

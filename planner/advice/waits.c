@@ -71,8 +71,24 @@ static coreplan_status find_remedy(experiment *trial, int64_t waiting_ns, cp_adv
     return COREPLAN_OK;
 }
 
-static uint32_t pick_costliest(cp_wait *waits, uint32_t steps, cp_advice *advice) {
+/* A long cycle repeats itself, and one wait named three times would tell the user nothing more. */
+static uint32_t strike_alike(const coreplan_plan *plan, cp_wait *waits, const cp_advice *advice) {
+    const cp_step *steps = plan->system->steps;
+    const cp_transfer *cause = &plan->spt[advice->transfer];
     uint32_t count = 0;
+    for (uint32_t k = advice->step + 1; k < plan->system->step_count; k++)
+        if (waits[k].expected_ns == advice->wait_ns && waits[k].transfer != CP_NONE &&
+            steps[k].program == steps[advice->step].program &&
+            plan->spt[waits[k].transfer].operation == cause->operation &&
+            plan->spt[waits[k].transfer].entities[0] == cause->entities[0]) {
+            waits[k].expected_ns = 0;
+            count++;
+        }
+    return count;
+}
+
+static uint32_t pick_costliest(const coreplan_plan *plan, cp_wait *waits, cp_advice *advice) {
+    uint32_t count = 0, steps = plan->system->step_count;
     for (; count < CP_ADVISED_WAITS; count++) {
         cp_wait *worst = waits;
         for (cp_wait *wait = waits; wait <= waits + steps; wait++)
@@ -83,6 +99,7 @@ static uint32_t pick_costliest(cp_wait *waits, uint32_t steps, cp_advice *advice
                                     .transfer = worst->transfer,
                                     .wait_ns = worst->expected_ns,
                                     .left_ns = worst->expected_ns};
+        advice[count].alike = strike_alike(plan, waits, &advice[count]);
         worst->expected_ns = 0;
     }
     return count;
@@ -91,7 +108,7 @@ static uint32_t pick_costliest(cp_wait *waits, uint32_t steps, cp_advice *advice
 static coreplan_status advise(experiment *trial, cp_advice *advice, uint32_t *count) {
     int64_t waiting_ns = 0;
     CP_TRY(time_without(trial, &(cp_advice){0}, &waiting_ns));
-    *count = pick_costliest(trial->waits, trial->plan->system->step_count, advice);
+    *count = pick_costliest(trial->plan, trial->waits, advice);
     for (uint32_t i = 0; i < *count; i++)
         CP_TRY(find_remedy(trial, waiting_ns, &advice[i]));
     return COREPLAN_OK;

@@ -10,6 +10,7 @@ typedef struct cp_advice {
     uint32_t step; /* the number of steps for the cycle's end */
     uint32_t transfer;
     int64_t wait_ns;
+    uint32_t alike; /* later waits that are as long, before the same program, for the same move */
 
     /* With room of their own these entities would need no place in SPT. That leaves `left_ns` of
      * the wait, and takes `saved_ns` off the cycle. */

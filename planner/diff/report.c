@@ -97,7 +97,8 @@ static void add_figure(report *out, cp_figure figure) {
         cp_text_format(rows, "\t%s",
                        values[side] == CP_UNSET ? "-" : spell_figure(figure, values[side]).text);
     int64_t before = values[CP_BEFORE], after = values[CP_AFTER];
-    if (before == CP_UNSET || after == CP_UNSET || before == after) {
+    if (before == CP_UNSET || after == CP_UNSET || before == after || before == INT64_MAX ||
+        after == INT64_MAX) {
         cp_text_add(rows, "\t-\n");
         return;
     }

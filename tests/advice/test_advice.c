@@ -36,12 +36,28 @@ static void the_summary_names_waits_and_remedies(void) {
                    "  30 ns before step 1 (P), for transfer 1, the RDS of A\n",
                    "\"before_step\": 2, \"wait_ns\": 40, \"transfer\": 2, \"keep\": [\"B\"], "
                    "\"more_core\": 30");
-    expect_summary(TURNS("", ", 'io': 'input'"), "keeping A in 20 more words, with io on a period,",
+    expect_summary(TURNS("", ", 'io': 'input'"),
+                   "keeping A in 20 more words, as resident with a period",
                    "\"cycle_time_ns\": 270");
     expect_summary(TURNS("'deadline': '270ns',", ""), "met, with 0 ns to spare",
                    "\"meets_deadline\": true");
     expect_summary(TURNS("'deadline': '269ns',", ""), "MISSED by 1 ns",
                    "\"meets_deadline\": false");
+}
+
+static void a_wait_that_recurs_is_named_once(void) {
+    expect_summary(
+        "{" TEST_MACHINE(40) "'entities': [{'name': 'P', 'kind': 'program', 'length': 10},"
+                             "{'name': 'A', 'kind': 'table', 'length': 20},"
+                             "{'name': 'B', 'kind': 'table', 'length': 30}],"
+                             "'cycle': [{'program': 'P', 'time': '100ns', 'reads': ['A']},"
+                             "{'program': 'P', 'time': '100ns', 'reads': ['B']},"
+                             "{'program': 'P', 'time': '100ns', 'reads': ['A']},"
+                             "{'program': 'P', 'time': '100ns', 'reads': ['B']}]}",
+        "the RDS of B (and 1 more like it)\n"
+        "    keeping B in 30 more words removes it; the cycle gains 80 ns\n"
+        "  30 ns before step 1 (P)",
+        "\"gain_ns\": 80, \"alike\": 1}");
 }
 
 static void expect_size(const char *text, coreplan_status status, const char *words,
@@ -111,6 +127,6 @@ static void the_least_core_is_planned_whatever_the_system_s_own(void) {
     coreplan_context_free(context);
 }
 
-TEST_MAIN(TEST(the_summary_names_waits_and_remedies), TEST(size_finds_the_three_lengths),
-          TEST(more_core_never_shows_a_longer_cycle),
+TEST_MAIN(TEST(the_summary_names_waits_and_remedies), TEST(a_wait_that_recurs_is_named_once),
+          TEST(size_finds_the_three_lengths), TEST(more_core_never_shows_a_longer_cycle),
           TEST(the_least_core_is_planned_whatever_the_system_s_own))

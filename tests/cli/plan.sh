@@ -43,8 +43,23 @@ expect 1 coreplan plan late.json -o late
 contains stdout "MISSED"
 expect 0 coreplan plan late.json -o late --core 20000
 
+# A timed transfer that takes longer than its period leaves no worst case to print.
+jq '.entities += [{name: "IN", kind: "table", length: 100, resident: true, io: "input", period: "5ms"}]' \
+    late.json >flooded.json
+expect 1 coreplan plan flooded.json -o flooded --core 20000 --emit html
+contains stdout "unbounded: the timed transfers can fill the channel"
+cp stdout said
+expect 1 coreplan size flooded.json --effort quick
+cat stdout >>said
+expect 1 coreplan diff late flooded
+contains stdout "unbounded"
+! grep '922337203' said stdout || fail "an unbounded time was printed as a number"
+
 expect 0 coreplan plan "$tiny" -o hurried --effort max --timeout 1ns
 contains stdout "cut the search short"
+expect 0 coreplan plan "$tiny" --timeout 1ns --json --method earnest
+hurried_earnest=$(jq .cycle_time_ns stdout)
+[ "$(jq .summary.cycle_time_ns hurried/plan.json)" -le "$hurried_earnest" ] || fail "auto lost to earnest"
 
 # --check writes nothing.
 sed 's/"length": 1200/"length": 1300/' "$tiny" >grown.json
@@ -68,6 +83,6 @@ contains stdout "Nothing moved"
 
 expect 0 coreplan size "$tiny"
 contains stdout "The least core that can work is 7,300 words"
-contains stdout "nothing waits"
+contains stdout "The least found at which nothing waits is 12,200 words"
 expect 0 coreplan size late.json --json
 python3 -m json.tool stdout >/dev/null

@@ -152,7 +152,7 @@ static void trim_to_free_columns(const inference *known, cp_arena *arena, taken_
 
 coreplan_status cp_infer_areas(cp_picture *picture) {
     const coreplan_system *system = picture->system;
-    if (states_areas(picture->plan) ||
+    if (!system->step_count || states_areas(picture->plan) ||
         (int64_t)system->step_count * system->entity_count > MOST_CELLS)
         return COREPLAN_OK;
     cp_arena arena = cp_arena_for(picture->context);

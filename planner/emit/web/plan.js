@@ -57,7 +57,7 @@ function readMachine(row) {
  */
 function readTimes(row) {
   const [cycle, worst, exact, bound, deadline, end] = row;
-  return {cycle, worst, exact, bound, deadline, end};
+  return {cycle, worst, unbounded: worst >= 2 ** 63, exact, bound, deadline, end};
 }
 
 export const machine = readMachine(data.machine);

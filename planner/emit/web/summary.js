@@ -32,7 +32,8 @@ function addTimeTiles() {
   addTile(varies ? "Expected cycle" : "Cycle", spellTime(times.cycle < 0 ? times.end : times.cycle),
     times.bound < 0 ? "" : `lower bound ${spellTime(times.bound)}`);
   if (times.worst >= 0 && (varies || times.deadline >= 0)) {
-    addTile(times.exact ? "Worst cycle" : "Worst cycle, at most", spellTime(times.worst),
+    addTile(times.exact ? "Worst cycle" : "Worst cycle, at most",
+      times.unbounded ? "unbounded" : spellTime(times.worst),
       times.deadline < 0 ? "no deadline" : `deadline ${spellTime(times.deadline)}`);
   }
   addTile(conditions.length ? "Likeliest waiting" : "Waiting", spellTime(waiting),
@@ -45,7 +46,8 @@ function showWarnings() {
   const warnings = [
     machine.excess && `This layout does not fit: it needs ${spellLength(machine.excess)} more. ` +
       "It is drawn as it would lie in the least core found to work.",
-    times.deadline >= 0 && times.worst > times.deadline &&
+    times.unbounded && "The timed transfers alone can fill the channel.",
+    times.deadline >= 0 && times.worst > times.deadline && !times.unbounded &&
       `The worst cycle misses the deadline by ${spellTime(times.worst - times.deadline)}.`,
   ].filter(Boolean);
   byId("alert").textContent = warnings.join(" ");
