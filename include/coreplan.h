@@ -138,6 +138,9 @@ coreplan_status coreplan_system_parse(coreplan_context *context, const char *nam
 /* A plan keeps its system alive, so the two may be freed in either order. */
 void coreplan_system_free(coreplan_system *system);
 
+/* Whether it was made from an Amalthea model, of which it holds only a part. */
+bool coreplan_system_is_imported(const coreplan_system *system);
+
 typedef enum coreplan_syntax { COREPLAN_SYNTAX_JSON, COREPLAN_SYNTAX_XML } coreplan_syntax;
 
 /* Appends the system as a file that loads as the same system. */
@@ -263,6 +266,9 @@ coreplan_status coreplan_write_folder(coreplan_context *context, const coreplan_
 coreplan_status coreplan_compare_folder(coreplan_context *context, const coreplan_plan *plan,
                                         const coreplan_output_options *options, const char *folder,
                                         coreplan_text *report);
+
+/* The names that a folder's files may have, optional ones included; null past the last. */
+const char *coreplan_output_name(size_t index);
 
 /* Appends what the folder's file of that name, such as "spt.txt", would hold. */
 coreplan_status coreplan_render_output(coreplan_context *context, const coreplan_plan *plan,

@@ -112,6 +112,7 @@ struct coreplan_system {
     uint32_t entity_count, item_count, step_count, use_count;
     uint32_t condition_count, exclusive_count, group_count;
     cp_place place;
+    bool is_imported; /* from Amalthea */
 
     cp_names entity_names, condition_names; /* derived, unless the reader has filled them */
 };

@@ -20,7 +20,6 @@ typedef struct {
     coreplan_system *system;
     size_t earlier_errors;
     bool warns;
-    bool is_model; /* from Amalthea */
 } loading;
 
 static bool has_errors(const loading *load) {
@@ -72,15 +71,15 @@ static coreplan_status read_system_file(loading *load, coreplan_text *text) {
 }
 
 static coreplan_status read_text(loading *load, coreplan_text *text) {
-    load->is_model = cp_is_amalthea(text);
-    return load->is_model
+    load->system->is_imported = cp_is_amalthea(text);
+    return load->system->is_imported
                ? cp_read_amalthea(load->context, load->name, text, &load->options, load->system)
                : read_system_file(load, text);
 }
 
 static coreplan_status read_path(loading *load, const char *path) {
-    load->is_model = strcmp(path, "-") != 0 && cp_is_folder(path);
-    if (load->is_model)
+    load->system->is_imported = strcmp(path, "-") != 0 && cp_is_folder(path);
+    if (load->system->is_imported)
         return cp_read_amalthea_folder(load->context, path, &load->options, load->system);
     coreplan_text text = {0};
     coreplan_status status = cp_decode_file(load->context, path, CP_FILE_LIMIT, &text);
@@ -123,7 +122,7 @@ static coreplan_status complete(loading *load) {
                               load->options.sizes_from_count));
     }
     CP_TRY(cp_settle_lengths(load->context, load->system));
-    if (load->is_model)
+    if (load->system->is_imported)
         ready_model_for_writing(load->system);
     CP_TRY(cp_system_link(load->system));
     CP_TRY(cp_validate(load->context, load->system));
@@ -180,6 +179,10 @@ coreplan_status coreplan_system_parse(coreplan_context *context, const char *nam
         status = read_text(&load, &text);
     coreplan_text_free(&text);
     return finish(&load, status, system);
+}
+
+bool coreplan_system_is_imported(const coreplan_system *system) {
+    return system->is_imported;
 }
 
 coreplan_status cp_system_from_node(cp_document *document, const cJSON *node,

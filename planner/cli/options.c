@@ -1,5 +1,7 @@
 #include "options.h"
 
+#include "paths.h"
+
 #include <getopt.h>
 #include <inttypes.h>
 #include <stdarg.h>
@@ -118,7 +120,8 @@ static coreplan_status record(cli_call *call, const cli_option *option, const ch
         return cli_misuse(call, "--%s needs a value: %s", option->name, option->value);
     if (!option->value && value && !means_true(value) && !means_false(value))
         return cli_misuse(call, "--%s is true or false, not '%s'", option->name, value);
-    call->given[call->given_count++] = (struct cli_given){option->name, value ? value : "true"};
+    call->given[call->given_count++] =
+        (struct cli_given){option->name, value ? cli_plain_value(option, value) : "true"};
     return COREPLAN_OK;
 }
 

@@ -61,6 +61,10 @@ static coreplan_status render(const void *data, size_t index, coreplan_text *tex
     return coreplan_draw(job->context, job->plan, &options, text);
 }
 
+const char *coreplan_output_name(size_t index) {
+    return index < OUTPUT_COUNT ? outputs[index].name : NULL;
+}
+
 coreplan_status coreplan_render_output(coreplan_context *context, const coreplan_plan *plan,
                                        const coreplan_output_options *options, const char *name,
                                        coreplan_text *text) {
@@ -84,14 +88,32 @@ static int open_file(int folder, const char *name) {
     return openat(folder, name, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
 }
 
-static bool is_signed(int folder, const char *name) {
+static bool head_holds(int folder, const char *name, const char *mark) {
     char head[SIGNATURE_WITHIN];
     int descriptor = open_file(folder, name);
     if (descriptor < 0)
         return false;
     ssize_t length = pread(descriptor, head, sizeof head, 0);
     close(descriptor);
-    return length > 0 && memmem(head, (size_t)length, CP_SIGNATURE, strlen(CP_SIGNATURE));
+    return length > 0 && memmem(head, (size_t)length, mark, strlen(mark));
+}
+
+static bool is_signed(int folder, const char *name) {
+    return head_holds(folder, name, CP_SIGNATURE);
+}
+
+/* Files of the usual names bear no signature, but in a folder with no plan they may be the user's.
+ */
+static void find_strangers(const char *path, bool *is_stranger) {
+    int folder = open_folder(path);
+    if (folder < 0)
+        return;
+    bool has_plan = head_holds(folder, "plan.json", "\"coreplan-plan-");
+    struct stat facts;
+    for (size_t i = 0; i < OUTPUT_COUNT && !has_plan; i++)
+        is_stranger[i] =
+            !outputs[i].emit && fstatat(folder, outputs[i].name, &facts, 0) == 0 && facts.st_size;
+    close(folder);
 }
 
 /* The usual names are always ours. An optional one, such as plan.c, may be the user's. */
@@ -133,12 +155,17 @@ coreplan_status coreplan_write_folder(coreplan_context *context, const coreplan_
     for (size_t i = 0; i < OUTPUT_COUNT; i++)
         names[i] = outputs[i].name;
     CP_TRY(decide_fates(&job, folder, fates));
+    bool is_stranger[OUTPUT_COUNT] = {false};
+    find_strangers(folder, is_stranger);
     CP_TRY(cp_change_folder(context, folder,
                             &(cp_folder_change){names, fates, OUTPUT_COUNT, render, &job}));
     for (size_t i = 0; i < OUTPUT_COUNT; i++)
         if (fates[i] == CP_FILE_REMOVE)
             cp_report(context, COREPLAN_NOTE, &(cp_place){.file = folder},
                       "removed %s, which an earlier --emit wrote", names[i]);
+        else if (is_stranger[i])
+            cp_report(context, COREPLAN_NOTE, &(cp_place){.file = folder},
+                      "replaced %s, in a folder that held no readable plan", names[i]);
     return COREPLAN_OK;
 }
 

@@ -1,4 +1,5 @@
 #include "command.h"
+#include "paths.h"
 
 #include <string.h>
 
@@ -24,6 +25,7 @@ static coreplan_status analyze(cli_call *call, const coreplan_system *system) {
 static coreplan_status run_analyze(cli_call *call) {
     if (strcmp(call->operands[0], "-") == 0 && strcmp(call->operands[1], "-") == 0)
         return cli_misuse(call, "only one of SYSTEM and SEQUENCE can be standard input");
+    CLI_TRY(cli_guard_folder(call));
     coreplan_system *system;
     CLI_TRY(cli_load_system(call, call->operands[0], &system));
     coreplan_status status = analyze(call, system);

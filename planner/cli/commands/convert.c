@@ -1,5 +1,6 @@
 /* coreplan convert: a system in any form that can be read, out as JSON or XML. */
 #include "command.h"
+#include "paths.h"
 #include "syntax.h"
 
 static coreplan_status convert(cli_call *call) {
@@ -9,7 +10,11 @@ static coreplan_status convert(cli_call *call) {
     CLI_TRY(cli_syntax_for(call, path, &syntax));
     CLI_TRY(cli_load_system(call, call->operands[0], &system));
     coreplan_text text = {0};
-    coreplan_status status = coreplan_system_write(call->context, system, syntax, &text);
+    /* A system file may be rewritten in place. A model says more than its system does. */
+    coreplan_status status = cli_guard_file(
+        call, "output", coreplan_system_is_imported(system) ? NULL : call->operands[0]);
+    if (status == COREPLAN_OK)
+        status = coreplan_system_write(call->context, system, syntax, &text);
     if (status == COREPLAN_OK)
         status = coreplan_write_file(call->context, path ? path : "-", text.data, text.length);
     coreplan_text_free(&text);

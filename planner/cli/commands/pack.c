@@ -1,6 +1,7 @@
 /* coreplan pack: MiniMalloc's job and flags. Standard output carries one thing, and whatever else
  * is asked for goes to standard error. */
 #include "command.h"
+#include "paths.h"
 #include "startup.h"
 
 #include <errno.h>
@@ -94,13 +95,15 @@ static bool is_standard(const char *path) {
     return path && strcmp(path, "-") == 0;
 }
 
-static bool is_same_file(const char *one, const char *other) {
-    struct stat a, b;
-    if (!one || !other || is_standard(one) || is_standard(other))
+static bool svg_replaces_buffers(const request *asked) {
+    if (!asked->svg || is_standard(asked->svg))
         return false;
-    if (stat(one, &a) != 0 || stat(other, &b) != 0)
-        return strcmp(one, other) == 0;
-    return S_ISREG(a.st_mode) && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+    /* The output may not exist yet. */
+    struct stat facts;
+    if (asked->output && stat(asked->svg, &facts) != 0)
+        return strcmp(asked->svg, asked->output) == 0;
+    return cli_replaces(asked->call, asked->svg, asked->input) ||
+           (!is_standard(asked->output) && cli_replaces(asked->call, asked->svg, asked->output));
 }
 
 static coreplan_status choose_files(request *asked) {
@@ -114,15 +117,13 @@ static coreplan_status choose_files(request *asked) {
         return cli_misuse(call, "name the buffers with --input=FILE, or pipe them in");
     if (!asked->input)
         asked->input = "-";
-    if (asked->output && strcmp(asked->output, "/dev/stdout") == 0)
-        asked->output = "-";
     int claims = asked->json + asked->latex + is_standard(asked->svg) + is_standard(asked->output);
     if (claims > 1)
         return cli_misuse(call, "only one of --json, --print_solution, --svg=- and --output=- can "
                                 "have standard output");
     if (!asked->output && !claims && !asked->picture)
         asked->output = "-";
-    if (is_same_file(asked->svg, asked->input) || is_same_file(asked->svg, asked->output))
+    if (svg_replaces_buffers(asked))
         return cli_misuse(call, "--svg would replace the buffers in '%s'", asked->svg);
     return COREPLAN_OK;
 }

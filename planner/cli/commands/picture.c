@@ -1,5 +1,6 @@
 /* coreplan picture: draws a plan, or plans a system and draws that. */
 #include "command.h"
+#include "paths.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -86,6 +87,7 @@ static coreplan_status read_options(drawing *job) {
     job->options = (coreplan_picture_options){.width = (unsigned)width,
                                               .colour = is_printed && cli_wants_colour(),
                                               .byte_limit = BYTE_LIMIT};
+    CLI_TRY(cli_guard_file(job->call, "output", NULL));
     CLI_TRY(read_format(job));
     return read_steps(job->call, &job->options);
 }

@@ -1,4 +1,5 @@
 #include "command.h"
+#include "paths.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -50,7 +51,7 @@ static coreplan_status read_options(planning *job) {
     if (cli_flag(call, "json") && cli_flag(call, "check"))
         return cli_misuse(call,
                           "--check has no JSON form; 'coreplan diff --json' compares two plans");
-    return COREPLAN_OK;
+    return cli_flag(call, "check") ? COREPLAN_OK : cli_guard_folder(call);
 }
 
 /* A plan from another tool holds no system, and is then read as a plan for today's. */

@@ -1,4 +1,5 @@
 #include "command.h"
+#include "paths.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -32,6 +33,7 @@ static coreplan_status read_request(const cli_call *call, request *wanted) {
     wanted->trace = cli_value(call, "trace");
     if (!wanted->trace && cli_value(call, "trace-cycles"))
         return cli_misuse(call, "--trace-cycles needs --trace");
+    CLI_TRY(cli_guard_file(call, "trace", NULL));
     wanted->width = (unsigned)width;
     wanted->options.cycles = (uint32_t)cycles;
     wanted->options.seed = (uint64_t)seed;
