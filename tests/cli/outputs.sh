@@ -53,3 +53,11 @@ contains stdout "compool.bin differs"
 contains stdout "drum.txt is missing"
 lacks stdout "spt.txt"
 [ -z "$(find . -name '.*stage*')" ] || fail "a stage was left behind"
+
+# What has lost its signature is the user's, to the check and to the write alike.
+expect 0 coreplan plan "$tiny" -o signed --emit html
+echo junk >signed/report.html
+expect 0 coreplan plan "$tiny" -o signed --check
+expect 1 coreplan plan "$tiny" -o signed --check --emit html
+expect 0 coreplan plan "$tiny" -o signed
+contains signed/report.html junk
