@@ -8,6 +8,7 @@
 #include <string.h>
 
 #define DIGITS "0123456789"
+#define DOUBTFUL_POINT "could hold a fraction or a thousands separator; write it without the point"
 #define TOO_LARGE "is over the limit of 2^53"
 
 enum { FRACTION_DIGITS = 18, SIGNIFICANT_DIGITS = 36, EXPONENT_LIMIT = 9999 };
@@ -217,7 +218,7 @@ static const char *read_whole(const char *text, bool literal, int64_t *value, bo
         return "is not a number";
     if (!literal && could_be_thousands(plain.text, '.') && !strpbrk(plain.text, "eE") &&
         (!*rest || number.exponent >= 0))
-        return "could hold a fraction or a thousands separator; write it without the point";
+        return DOUBTFUL_POINT;
     if (!*rest)
         return whole_number(number, 0, value);
     const unit *size = in_bytes ? find_unit(rest, sizes, CP_COUNT(sizes)) : NULL;
@@ -318,6 +319,13 @@ const char *cp_read_weight(const char *text, double *weight) {
     *weight = strtod_l(plain.text, NULL, locale);
     freelocale(locale);
     return NULL;
+}
+
+const char *cp_read_count(const char *text, double *count) {
+    spelling plain;
+    if (!prepare(text, &plain) && could_be_thousands(plain.text, '.') && !strpbrk(plain.text, "eE"))
+        return DOUBTFUL_POINT;
+    return cp_read_weight(text, count);
 }
 
 static const char *text_fault(const char *text, bool space_allowed) {

@@ -26,6 +26,9 @@ const char *cp_read_probability(const char *text, int64_t *probability);
 /* A decimal number of at least 0. */
 const char *cp_read_weight(const char *text, double *weight);
 
+/* The same where a whole number is usual, so that 20.000 may as well be 20,000. */
+const char *cp_read_count(const char *text, double *count);
+
 /* Why the text, taken as it stands, cannot name an entity, item, condition or group; or null. */
 const char *cp_name_fault(const char *name);
 

@@ -178,6 +178,40 @@ static void faults_cite_their_line(void) {
     refuses(MODEL(""), "no periodic task");
 }
 
+#define SPREAD(attributes) MODEL(TASK("T", "2", ITEM("Ticks", "", "<default " attributes "/>")))
+#define SIZED(size) MODEL(TASK("T", "2", READ("x")), "<labels name='x'><" size "/></labels>")
+
+static void the_words_of_the_schema_match_in_any_case(void) {
+    gives(SPREAD("upperbound='8'"), "T:4 | T:8");
+    gives(MODEL(TASK("T", "2",
+                     ITEM("ticks", "", "<Default Value='7'/>")
+                         ITEM("labelAccess", "data='x' access='READ'", "")),
+                LABEL("x")),
+          "T:4 x_table:1(x) | T:7 ?x_table");
+    gives(SIZED("Size value='3' unit='BIT'"), "T:4 x_table:1(x) | T:0 ?x_table");
+    gives(SIZED("size value='1' unit='kib'"), "T:4 x_table:1024(x) | T:0 ?x_table");
+    refuses(SIZED("size value='1' unit='kb'"), "not 'kb'");
+    notes(APP4MC("9.0.0", "<swModel>", TASK("T", "s", TICKS("1")),
+                 u8"</swModel><stimuliModel><stimuli xsi:type='am:PeriodicStimulus' name='s'>"
+                 "<recurrence value='2' unit='\u00B5s'/></stimuli></stimuliModel>"),
+          "Amalthea 9.0.0 is newer");
+}
+
+static void no_time_is_lost_in_silence(void) {
+    gives(SPREAD("lowerBound='5'"), "T:4 | T:5");
+    notes(SPREAD("lowerBound='5'"), "taken from lowerBound");
+    gives(SPREAD("lowerBound='5' average='6'"), "T:4 | T:6");
+    notes(MODEL(TASK("T", "2", TICKS("1") ITEM("Ticks", "", "<default uperBound='5'/>"))),
+          "no upperBound is stated");
+    notes(MODEL(TASK("T", "2", TICKS("1") ITEM("Tiks", "", ""))), "unknown type 'Tiks'");
+    notes(MODEL(TASK("T", "2", TICKS("1") ITEM("Ticks", "", "<defualt value='1'/>"))),
+          "takes no time");
+    refuses(SPREAD("value='20.000'"), "thousands separator");
+    refuses(SPREAD("upperBound='20.000'"), "thousands separator");
+    refuses(SIZED("size value='1.024' unit='B'"), "thousands separator");
+    gives(SPREAD("value='20.0'"), "T:4 | T:20");
+}
+
 static void deep_calls_are_refused(void) {
     static char runnables[30000];
     for (int i = 0, length = 0; i < 100; i++)
@@ -203,4 +237,5 @@ TEST_MAIN(TEST(releases_go_by_time_then_priority), TEST(counters_lengthen_the_cy
           TEST(a_switch_counts_as_all_of_its_branches), TEST(other_kinds_of_access_are_kept),
           TEST(names_are_made_legal_and_unique), TEST(what_is_left_out_is_said),
           TEST(errors_name_the_option_to_use), TEST(faults_cite_their_line),
+          TEST(the_words_of_the_schema_match_in_any_case), TEST(no_time_is_lost_in_silence),
           TEST(deep_calls_are_refused), TEST(each_allocation_may_fail))

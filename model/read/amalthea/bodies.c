@@ -21,7 +21,7 @@ typedef struct reading {
 } reading;
 
 static bool is_one_of(const char *word, const char *const *words) {
-    while (*words && strcmp(word, *words) != 0)
+    while (*words && !cp_same_word(word, *words))
         words++;
     return *words != NULL;
 }
@@ -90,7 +90,7 @@ static void read_access(reading *run, const xmlNode *item, cp_am_kind kind, bool
     unsigned how = UPDATE;
     if (access && IS_ONE_OF(access, "write", "set"))
         how = CP_AM_WRITE;
-    else if ((access ? strcmp(access, "read") == 0 : kind == CP_AM_LABEL && omits_reads(item)) ||
+    else if ((access ? IS_ONE_OF(access, "read") : kind == CP_AM_LABEL && omits_reads(item)) ||
              cp_am_attribute_is(cp_am_node(run->model, data), "constant", "true"))
         how = CP_AM_READ;
     else if (access && !IS_ONE_OF(access, "_undefined_", "increment", "decrement"))
@@ -101,8 +101,8 @@ static void read_access(reading *run, const xmlNode *item, cp_am_kind kind, bool
 static void read_call(reading *run, const xmlNode *item, const char *feature, bool uncertain) {
     const xmlNode *counter = cp_am_child(item, "counter");
     uint32_t callee = cp_am_target(run->model, item, feature, CP_AM_RUNNABLE);
-    int64_t prescaler = cp_max((int64_t)cp_am_number(run->model, counter, "prescaler"), 1);
-    int64_t offset = (int64_t)cp_am_number(run->model, counter, "offset") % prescaler;
+    int64_t prescaler = cp_max((int64_t)cp_am_count(run->model, counter, "prescaler"), 1);
+    int64_t offset = (int64_t)cp_am_count(run->model, counter, "offset") % prescaler;
     if (callee == CP_NONE)
         return;
     end_segment(run);
@@ -138,7 +138,7 @@ static bool read_leaf(reading *run, const xmlNode *item, bool uncertain) {
         add_access(run, cp_am_target(run->model, item, "data", CP_AM_CHANNEL), UPDATE, uncertain);
     else if (IS_ONE_OF(type, "SenderReceiverRead", "SenderReceiverWrite"))
         add_access(run, cp_am_target(run->model, item, "label", CP_AM_LABEL),
-                   strstr(type, "Read") ? CP_AM_READ : CP_AM_WRITE, uncertain);
+                   IS_ONE_OF(type, "SenderReceiverRead") ? CP_AM_READ : CP_AM_WRITE, uncertain);
     else if (IS_ONE_OF(type, "ModeLabelAssignment"))
         add_access(run, cp_am_target(run->model, item, "globalLabel", CP_AM_MODE_LABEL),
                    CP_AM_WRITE, uncertain);
@@ -156,6 +156,29 @@ static bool read_leaf(reading *run, const xmlNode *item, bool uncertain) {
     return true;
 }
 
+/* A switch of an unknown kind is still one, so that its writes stay uncertain. */
+static bool is_branch(const char *type) {
+    return strstr(type, "Switch") ||
+           IS_ONE_OF(type, "Switch", "ModeSwitch", "ProbabilitySwitch", "RunnableModeSwitch",
+                     "RunnableProbabilitySwitch", "ProbabilityGroup");
+}
+
+/* The types listed take no time and use no label themselves. */
+static void warn_if_unknown(reading *run, const xmlNode *item) {
+    const char *type = cp_am_type(item);
+    bool is_activity = IS_ONE_OF((const char *)item->name, "items", "runnableItems", "runnableItem",
+                                 "calls", "graphEntries");
+    bool is_wrapper = !*type && cp_am_child(item, "runnableItem");
+    if (is_activity && !is_wrapper &&
+        !IS_ONE_OF(type, "Group", "CallSequence", "DeviationRunnableItem", "SetEvent", "ClearEvent",
+                   "InterProcessTrigger", "InterProcessActivation", "EnforcedMigration",
+                   "SchedulePoint", "TerminateProcess", "CustomEventTrigger",
+                   "LocalModeLabelAssignment"))
+        CP_AM_WARN(run->model, item,
+                   "an activity of the unknown type '%.80s' is left out, but for any that it holds",
+                   type);
+}
+
 /* The parser limits the depth. */
 static void read_items(reading *run, const xmlNode *holder, bool uncertain) {
     CP_AM_EACH (item, holder, NULL) {
@@ -164,8 +187,10 @@ static void read_items(reading *run, const xmlNode *holder, bool uncertain) {
         if (IS_ONE_OF(tag, "condition", "executionCondition")) {
             read_condition(run->import, in_task(run) ? NULL : run, item);
         } else if (!IS_ONE_OF(tag, "customProperties") && !read_leaf(run, item, uncertain)) {
-            bool branches = strstr(type, "Switch") || strstr(type, "ProbabilityGroup");
-            bool loops = strstr(type, "Loop") != NULL;
+            bool branches = is_branch(type);
+            bool loops = IS_ONE_OF(type, "WhileLoop") || strstr(type, "Loop");
+            if (!branches && !loops)
+                warn_if_unknown(run, item);
             run->import->switches += branches;
             run->import->loops += loops;
             if (branches)

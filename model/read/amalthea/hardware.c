@@ -82,7 +82,12 @@ double cp_am_ticks(cp_am_model *model, const cp_am_processor *processor, const x
         longest = larger(longest, ticks);
     }
     const char *tag = cp_am_child(item, "needs") ? "needs" : "default";
-    return cp_am_child(item, tag) ? ticks_in(model, processor, item, item, tag) : longest;
+    if (cp_am_child(item, tag))
+        return ticks_in(model, processor, item, item, tag);
+    if (cp_am_child(item, NULL) && !cp_am_child(item, "extended"))
+        CP_AM_WARN(model, item, "%.80s has neither <default> nor <extended>, and takes no time",
+                   cp_am_type(item));
+    return longest;
 }
 
 int64_t cp_am_smallest_memory(cp_am_model *model) {
@@ -94,7 +99,7 @@ int64_t cp_am_smallest_memory(cp_am_model *model) {
             (cp_am_has_tag(node, "memoryTypes") && !cp_am_attribute_is(node, "type", "CACHE"));
         if (!is_memory)
             continue;
-        int64_t bytes = cp_am_attribute(node, "size") ? (int64_t)cp_am_number(model, node, "size")
+        int64_t bytes = cp_am_attribute(node, "size") ? (int64_t)cp_am_count(model, node, "size")
                                                       : cp_am_stated_bits(model, node) / 8;
         if (bytes && (!smallest || bytes < smallest))
             smallest = bytes;

@@ -3,6 +3,10 @@
 
 #include "model/read/xml.h"
 
+#include <stdlib.h>
+
+enum { NEWEST_VERSION = 3 };
+
 static const struct {
     const char *section, *tag;
     cp_am_kind kind;
@@ -55,7 +59,7 @@ cp_place cp_am_place(const xmlNode *node) {
 
 static const char *find_attribute(const xmlNode *node, const char *name, bool qualified) {
     for (const xmlAttr *next = node ? node->properties : NULL; next; next = next->next)
-        if ((next->ns != NULL) == qualified && strcmp((const char *)next->name, name) == 0)
+        if ((next->ns != NULL) == qualified && cp_same_word((const char *)next->name, name))
             return next->children && next->children->content ? (const char *)next->children->content
                                                              : "";
     return NULL;
@@ -67,7 +71,7 @@ const char *cp_am_attribute(const xmlNode *node, const char *name) {
 
 bool cp_am_attribute_is(const xmlNode *node, const char *name, const char *value) {
     const char *stated = cp_am_attribute(node, name);
-    return stated && strcmp(stated, value) == 0;
+    return stated && cp_same_word(stated, value);
 }
 
 const char *cp_am_type(const xmlNode *node) {
@@ -146,6 +150,17 @@ static void index_children(cp_am_model *model, const xmlNode *section, const xml
     }
 }
 
+static void warn_if_newer(cp_am_model *model, const xmlNode *root) {
+    static const char family[] = "app4mc.eclipse.org/amalthea/";
+    const char *at =
+        root->ns && root->ns->href ? strstr((const char *)root->ns->href, family) : NULL;
+    if (at && strtol(at + strlen(family), NULL, 10) > NEWEST_VERSION)
+        CP_AM_WARN(
+            model, root,
+            "Amalthea %.20s is newer than this version of coreplan knows, and is read as %d.x",
+            at + strlen(family), NEWEST_VERSION);
+}
+
 void cp_am_add_document(cp_am_model *model, const char *name, xmlDoc *document) {
     const xmlNode *root = xmlDocGetRootElement(document);
     document->_private = (void *)name;
@@ -154,6 +169,7 @@ void cp_am_add_document(cp_am_model *model, const char *name, xmlDoc *document) 
         return;
     }
     model->roots[model->root_count++] = root;
+    warn_if_newer(model, root);
     CP_AM_EACH (section, root, NULL)
         index_children(model, section, section);
 }

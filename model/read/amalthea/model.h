@@ -1,11 +1,13 @@
 /* A model's documents, and an index of what they define. Nothing here asks for the version: each
- * lookup knows all the spellings of what it wants, which never clash.
+ * lookup knows all the spellings of what it wants, which never clash. The schema's own words match
+ * in any case; the names that a model defines do not.
  *
  * A fault is reported and reading goes on, so one run shows them all; cp_am_status tells whether
  * there was any. Every function takes a null node as an absent one. */
 #ifndef MODEL_READ_AMALTHEA_MODEL_H
 #define MODEL_READ_AMALTHEA_MODEL_H
 
+#include "model/read/decode.h"
 #include "model/system.h"
 
 #include <libxml/tree.h>
@@ -55,11 +57,13 @@ void cp_am_add_document(cp_am_model *model, const char *name, xmlDoc *document);
 coreplan_status cp_am_status(const cp_am_model *model);
 cp_place cp_am_place(const xmlNode *node);
 
-#define CP_AM_ERROR(model, node, ...)                                                              \
+#define CP_AM_REPORT(model, severity, node, ...)                                                   \
     do {                                                                                           \
         cp_place place_ = cp_am_place(node);                                                       \
-        cp_report((model)->context, COREPLAN_ERROR, &place_, __VA_ARGS__);                         \
+        cp_report((model)->context, severity, &place_, __VA_ARGS__);                               \
     } while (0)
+#define CP_AM_ERROR(model, node, ...) CP_AM_REPORT(model, COREPLAN_ERROR, node, __VA_ARGS__)
+#define CP_AM_WARN(model, node, ...) CP_AM_REPORT(model, COREPLAN_WARNING, node, __VA_ARGS__)
 
 /* An attribute with no namespace, or null. */
 const char *cp_am_attribute(const xmlNode *node, const char *name);
@@ -76,11 +80,11 @@ const xmlNode *cp_am_next(const xmlNode *node, const char *tag);
     for (const xmlNode *(child) = cp_am_child(node, tag); (child); (child) = cp_am_next(child, tag))
 
 static inline bool cp_am_has_tag(const xmlNode *node, const char *tag) {
-    return strcmp((const char *)node->name, tag) == 0;
+    return cp_same_word((const char *)node->name, tag);
 }
 
 static inline bool cp_am_has_type(const xmlNode *node, const char *type) {
-    return strcmp(cp_am_type(node), type) == 0;
+    return cp_same_word(cp_am_type(node), type);
 }
 
 /* The references of one feature: those in its attribute, then those in children with an href. */

@@ -14,8 +14,8 @@ typedef struct unit {
     double factor;
 } unit;
 
-static const unit time_units[] = {{"s", 1e12}, {"ms", 1e9}, {"us", 1e6},
-                                  {"ns", 1e3}, {"ps", 1},   {0}};
+static const unit time_units[] = {{"s", 1e12},        {"ms", 1e9}, {"us", 1e6}, {u8"\u00B5s", 1e6},
+                                  {u8"\u03BCs", 1e6}, {"ns", 1e3}, {"ps", 1},   {0}};
 static const unit frequency_units[] = {{"Hz", 1}, {"kHz", 1e3}, {"MHz", 1e6}, {"GHz", 1e9}, {0}};
 static const unit size_units[] = {{"bit", 1},
                                   {"kbit", 1e3},
@@ -37,23 +37,37 @@ static const unit size_units[] = {{"bit", 1},
                                   {"TiB", 0x1p43},
                                   {0}};
 
-double cp_am_number(cp_am_model *model, const xmlNode *node, const char *attribute) {
+static double read_with(const char *(*reader)(const char *, double *), cp_am_model *model,
+                        const xmlNode *node, const char *attribute) {
     const char *text = cp_am_attribute(node, attribute);
     double value = 0;
-    const char *fault = text ? cp_read_weight(text, &value) : NULL;
+    const char *fault = text ? reader(text, &value) : NULL;
     if (fault)
         CP_AM_ERROR(model, node, "%s '%.80s' %s", attribute, text, fault);
     return value;
 }
 
-static double with_unit(cp_am_model *model, const xmlNode *node, const unit *units) {
-    double value = cp_am_number(model, node, "value");
+double cp_am_number(cp_am_model *model, const xmlNode *node, const char *attribute) {
+    return read_with(cp_read_weight, model, node, attribute);
+}
+
+double cp_am_count(cp_am_model *model, const xmlNode *node, const char *attribute) {
+    return read_with(cp_read_count, model, node, attribute);
+}
+
+/* Case is free, except that b, kb and Mb are as often bits as bytes. */
+static bool spells_unit(const char *text, const char *name) {
+    size_t length = strlen(name);
+    return cp_same_word(text, name) && (length > 2 || text[length - 1] != 'b');
+}
+
+static double with_unit(cp_am_model *model, const xmlNode *node, double value, const unit *units) {
     if (value == 0)
         return 0;
-    for (const unit *next = units; next->name; next++)
-        if (cp_am_attribute_is(node, "unit", next->name))
-            return value * next->factor;
     const char *stated = cp_am_attribute(node, "unit");
+    for (const unit *next = units; stated && next->name; next++)
+        if (spells_unit(stated, next->name))
+            return value * next->factor;
     CP_AM_ERROR(model, node, "<%s> needs a unit such as %s or %s%s%.40s%s",
                 (const char *)node->name, units[0].name, units[1].name, stated ? ", not '" : "",
                 stated ? stated : "", stated ? "'" : "");
@@ -68,19 +82,21 @@ static int64_t whole(cp_am_model *model, const xmlNode *node, double value, int6
 }
 
 int64_t cp_am_picoseconds(cp_am_model *model, const xmlNode *time) {
-    return time ? whole(model, time, with_unit(model, time, time_units), CP_SUM_LIMIT) : 0;
+    double value = cp_am_number(model, time, "value");
+    return whole(model, time, with_unit(model, time, value, time_units), CP_SUM_LIMIT);
 }
 
 double cp_am_hertz(cp_am_model *model, const xmlNode *frequency) {
-    return frequency ? with_unit(model, frequency, frequency_units) : 0;
+    return with_unit(model, frequency, cp_am_number(model, frequency, "value"), frequency_units);
 }
 
 int64_t cp_am_stated_bits(cp_am_model *model, const xmlNode *node) {
     const xmlNode *size = cp_am_child(node, "size");
     if (!size)
         return 0;
-    double bits = cp_am_attribute(size, "numberBits") ? cp_am_number(model, size, "numberBits")
-                                                      : with_unit(model, size, size_units);
+    double bits = cp_am_attribute(size, "numberBits")
+                      ? cp_am_count(model, size, "numberBits")
+                      : with_unit(model, size, cp_am_count(model, size, "value"), size_units);
     return whole(model, size, bits, CP_NUMBER_LIMIT);
 }
 
@@ -127,7 +143,7 @@ static int64_t bits_of_layout(sizing *run, const xmlNode *layout) {
         bits = bits_of_struct(run, layout);
     } else if (cp_am_has_type(layout, "Array")) {
         double element = (double)bits_of_layout(run, cp_am_child(layout, "dataType"));
-        double count = cp_am_number(run->model, layout, "numberElements");
+        double count = cp_am_count(run->model, layout, "numberElements");
         bits = whole(run->model, layout, count * element, CP_NUMBER_LIMIT);
     } else {
         bits = bits_of_type(run, layout, "typeDef");
@@ -148,31 +164,59 @@ int64_t cp_am_data_bits(cp_am_model *model, const xmlNode *data, int64_t *type_b
     if (bits || !cp_am_has_tag(data, "channels"))
         return bits ? bits : bits_of_feature(&run, data, "dataType");
     double element = (double)bits_of_feature(&run, data, "elementType");
-    double count = cp_am_number(model, data, "maxElements");
+    double count = cp_am_count(model, data, "maxElements");
     return whole(model, data, element * (count > 1 ? count : 1), CP_NUMBER_LIMIT);
+}
+
+static double stand_in(cp_am_model *model, const xmlNode *node, double least, double mean) {
+    CP_AM_WARN(model, node,
+               "no upperBound is stated, so the run time is taken from %s, and may be too short",
+               mean > least ? "the average" : (least > 0 ? "lowerBound" : "its default of 0"));
+    return fmax(least, mean);
 }
 
 static double older_upper_bound(cp_am_model *model, const xmlNode *deviation) {
     const xmlNode *bound = cp_am_child(deviation, "upperBound");
     const xmlNode *distribution = cp_am_child(deviation, "distribution");
     if (bound)
-        return cp_am_number(model, bound, "value");
-    return cp_am_number(model, cp_am_child(distribution, "mean"), "value") +
-           DEVIATIONS * cp_am_number(model, cp_am_child(distribution, "sd"), "value");
+        return cp_am_count(model, bound, "value");
+    double mean = cp_am_number(model, cp_am_child(distribution, "mean"), "value");
+    if (cp_am_child(distribution, "sd"))
+        return mean + DEVIATIONS * cp_am_number(model, cp_am_child(distribution, "sd"), "value");
+    return stand_in(model, deviation,
+                    cp_am_count(model, cp_am_child(deviation, "lowerBound"), "value"), mean);
+}
+
+/* Files leave out a value of 0, but then nothing else is stated in its place. */
+static bool is_blank(const xmlNode *node) {
+    for (const xmlAttr *next = node ? node->properties : NULL; next; next = next->next)
+        if (!next->ns)
+            return false;
+    return !cp_am_child(node, NULL);
+}
+
+static double bound_of_interval(cp_am_model *model, const xmlNode *interval) {
+    if (cp_am_attribute(interval, "upperBound"))
+        return cp_am_count(model, interval, "upperBound");
+    if (is_blank(interval))
+        return 0;
+    return stand_in(model, interval, cp_am_count(model, interval, "lowerBound"),
+                    cp_am_number(model, interval, "average"));
 }
 
 double cp_am_upper_bound(cp_am_model *model, const xmlNode *value) {
     if (cp_am_child(value, "deviation"))
         return older_upper_bound(model, cp_am_child(value, "deviation"));
     if (cp_am_attribute(value, "upperBound"))
-        return cp_am_number(model, value, "upperBound");
+        return bound_of_interval(model, value);
     if (cp_am_attribute(value, "mean"))
         return cp_am_number(model, value, "mean") + DEVIATIONS * cp_am_number(model, value, "sd");
-    double most =
-        cp_am_number(model, value, cp_am_attribute(value, "average") ? "average" : "value");
-    CP_AM_EACH (entry, value, "entries") {
-        double bound = cp_am_number(model, entry, "upperBound");
-        most = bound > most ? bound : most;
-    }
+    if (cp_am_attribute(value, "value"))
+        return cp_am_count(model, value, "value");
+    if (!cp_am_child(value, "entries"))
+        return bound_of_interval(model, value);
+    double most = 0;
+    CP_AM_EACH (entry, value, "entries")
+        most = fmax(most, bound_of_interval(model, entry));
     return most;
 }

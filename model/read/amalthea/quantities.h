@@ -7,6 +7,9 @@
 /* An attribute's value, which must not be negative. */
 double cp_am_number(cp_am_model *model, const xmlNode *node, const char *attribute);
 
+/* The same for one that the schema makes whole. */
+double cp_am_count(cp_am_model *model, const xmlNode *node, const char *attribute);
+
 int64_t cp_am_picoseconds(cp_am_model *model, const xmlNode *time);
 double cp_am_hertz(cp_am_model *model, const xmlNode *frequency);
 
@@ -17,7 +20,8 @@ int64_t cp_am_stated_bits(cp_am_model *model, const xmlNode *node);
  * of types: one zeroed value for each element of the model. */
 int64_t cp_am_data_bits(cp_am_model *model, const xmlNode *data, int64_t *type_bits);
 
-/* The upper bound of a constant or a distribution. */
+/* The upper bound of a constant or a distribution. Where none is stated, warns of what stands in.
+ */
 double cp_am_upper_bound(cp_am_model *model, const xmlNode *value);
 
 #endif
