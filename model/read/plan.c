@@ -9,6 +9,7 @@
 #include "model/read/json.h"
 #include "model/read/load.h"
 #include "model/read/record.h"
+#include "model/read/values.h"
 
 #include <string.h>
 
@@ -21,6 +22,18 @@ typedef struct {
 
 #define MISFIT(in, node, ...) ((in)->misfits++, cp_node_error((in)->document, node, __VA_ARGS__))
 
+static void leave_out(reader *in, const cJSON *node, const char *reason) {
+    cp_place place = cp_node_place(in->document, node);
+    cp_report(in->document->context, COREPLAN_WARNING, &place, "\"%s\" %s, and is left out",
+              node->string, reason);
+}
+
+static void warn_of_other_case(reader *in, const cJSON *object, const char *key) {
+    for (const cJSON *at = cJSON_IsObject(object) ? object->child : NULL; at; at = at->next)
+        if (cp_same_word(at->string, key))
+            leave_out(in, at, "is not in lower case");
+}
+
 static const cJSON *optional(reader *in, const cJSON *object, const char *key) {
     const cJSON *found = NULL;
     for (const cJSON *at = cJSON_IsObject(object) ? object->child : NULL; at; at = at->next) {
@@ -30,6 +43,8 @@ static const cJSON *optional(reader *in, const cJSON *object, const char *key) {
             cp_node_error(in->document, at, "\"%s\" is given twice", key);
         found = at;
     }
+    if (!found)
+        warn_of_other_case(in, object, key);
     return cJSON_IsNull(found) ? NULL : found;
 }
 
@@ -84,20 +99,48 @@ static cp_operation operation(reader *in, const cJSON *object) {
 }
 
 /* Beyond the contract, another planner may use one of our keys for something of another shape. */
-static bool mark(reader *in, const cJSON *object, const char *key) {
-    return cJSON_IsTrue(optional(in, object, key));
+static bool mark(reader *in, const cJSON *object, const char *key, bool otherwise) {
+    const cJSON *node = optional(in, object, key);
+    const char *text = cJSON_IsString(node) ? cp_node_text(node) : "";
+    if (cJSON_IsTrue(node) || cp_same_word(text, "true"))
+        return true;
+    if (cJSON_IsFalse(node) || cp_same_word(text, "false"))
+        return false;
+    if (node)
+        leave_out(in, node, "is not true or false");
+    return otherwise;
+}
+
+/* Unlike the contract's numbers, a summary's times may pass 2^53. */
+static bool read_digits(const char *text, int64_t *value) {
+    *value = 0;
+    for (const char *digit = text; *digit; digit++)
+        if (*digit < '0' || *digit > '9' || __builtin_mul_overflow(*value, 10, value) ||
+            __builtin_add_overflow(*value, *digit - '0', value))
+            return false;
+    return true;
+}
+
+static bool read_remark(const cJSON *node, int64_t *value) {
+    const char *text = cp_node_text(node);
+    if (cJSON_IsNumber(node))
+        return read_digits(text, value) || !cp_read_literal(text, value);
+    return text && !cp_read_number(text, value);
 }
 
 static int64_t remark(reader *in, const cJSON *object, const char *key, int64_t most,
                       int64_t otherwise) {
     const cJSON *node = optional(in, object, key);
-    const char *text = cJSON_IsNumber(node) ? cp_node_text(node) : "";
     int64_t value = 0;
-    for (const char *digit = text; *digit; digit++)
-        if (*digit < '0' || *digit > '9' || __builtin_mul_overflow(value, 10, &value) ||
-            __builtin_add_overflow(value, *digit - '0', &value))
-            return otherwise;
-    return *text && value <= most ? value : otherwise;
+    if (!node)
+        return otherwise;
+    if (!read_remark(node, &value))
+        leave_out(in, node, "is not a whole number of at least 0");
+    else if (value > most)
+        leave_out(in, node, "is more than the number of steps");
+    else
+        return value;
+    return otherwise;
 }
 
 /* The list, if each entry has all the keys; otherwise null. */
@@ -107,11 +150,8 @@ static const cJSON *further_list(reader *in, const char *key, const char *const 
     for (const cJSON *entry = known ? node->child : NULL; entry; entry = entry->next)
         for (size_t i = 0; keys[i]; i++)
             known &= cp_node_text(cJSON_GetObjectItemCaseSensitive(entry, keys[i])) != NULL;
-    if (node && !known) {
-        cp_place place = cp_node_place(in->document, node);
-        cp_report(in->document->context, COREPLAN_WARNING, &place,
-                  "\"%s\" is not in the form that coreplan writes, and is left out", key);
-    }
+    if (node && !known)
+        leave_out(in, node, "is not in the form that coreplan writes");
     return known ? node : NULL;
 }
 
@@ -125,9 +165,9 @@ static void read_stay(reader *in, const cJSON *node, cp_stay *stay) {
         stay->steps[i++] = (uint32_t)number_in(in, step, 1, columns) - 1;
     stay->advance = (uint32_t)remark(in, node, "advance", columns, 0);
     stay->holdover = (uint32_t)remark(in, node, "holdover", columns, 0);
-    stay->idle = mark(in, node, "idle");
+    stay->idle = mark(in, node, "idle", false);
     bool resident = stay->entity != CP_NONE && in->system->entities[stay->entity].resident;
-    stay->permanent = mark(in, node, "permanent") || (resident && !stay->idle);
+    stay->permanent = mark(in, node, "permanent", false) || (resident && !stay->idle);
 }
 
 static void read_stays(reader *in) {
@@ -181,8 +221,8 @@ static void read_transfer(reader *in, const cJSON *node, cp_transfer *transfer) 
     const cJSON *when = optional(in, node, "when");
     bool blank = cJSON_IsString(when) && !*cp_node_text(when);
     transfer->when = reference(in, blank ? NULL : when, &system->condition_names, "condition");
-    transfer->skippable = mark(in, node, "skippable");
-    transfer->critical = mark(in, node, "critical");
+    transfer->skippable = mark(in, node, "skippable", false);
+    transfer->critical = mark(in, node, "critical", false);
 }
 
 static void read_spt(reader *in) {
@@ -277,13 +317,22 @@ static void read_items(reader *in) {
 static void read_summary(reader *in) {
     const cJSON *node = optional(in, in->document->root, "summary");
     cp_summary *summary = &in->plan->summary;
+    if (node && !cJSON_IsObject(node))
+        leave_out(in, node, "is not an object");
     summary->cycle_time_ns = remark(in, node, "cycle_time_ns", INT64_MAX, CP_UNSET);
     summary->worst_cycle_ns = remark(in, node, "worst_cycle_ns", INT64_MAX, CP_UNSET);
     summary->timed_ns = remark(in, node, "timed_ns", INT64_MAX, CP_UNSET);
     summary->program_ns = remark(in, node, "program_ns", INT64_MAX, CP_UNSET);
     summary->channel_ns = remark(in, node, "channel_ns", INT64_MAX, CP_UNSET);
     summary->lower_bound_ns = remark(in, node, "lower_bound_ns", INT64_MAX, CP_UNSET);
-    summary->exact = !cJSON_IsFalse(optional(in, node, "exact"));
+    summary->exact = mark(in, node, "exact", true);
+}
+
+static bool is_newer(const char *format) {
+    static const char family[] = "coreplan-plan-";
+    int64_t version = 0;
+    return strncmp(format, family, strlen(family)) == 0 &&
+           !cp_read_number(format + strlen(family), &version) && version > 1;
 }
 
 static coreplan_status read_format(reader *in) {
@@ -293,6 +342,11 @@ static coreplan_status read_format(reader *in) {
         return COREPLAN_OK;
     if (format && strncmp(format, "coreplan-system-", strlen("coreplan-system-")) == 0)
         cp_node_error(in->document, node, "this is a system, and a plan is needed here");
+    else if (format && is_newer(format))
+        cp_node_error(
+            in->document, node,
+            "format \"%s\" is newer than this version of coreplan, which reads \"coreplan-plan-1\"",
+            format);
     else
         cp_node_error(in->document, node ? node : root,
                       "this is not a plan that coreplan can read: \"format\" must be "
@@ -305,8 +359,8 @@ static coreplan_status open_plan(reader *in, const coreplan_system *given) {
     const cJSON *node = given ? NULL : optional(in, in->document->root, "system");
     if (!given && !node) {
         cp_node_error(in->document, in->document->root,
-                      "the plan does not hold its \"system\", which is needed here; the plan.json "
-                      "of `coreplan plan` does");
+                      "the plan does not hold its \"system\", which is needed here; give it with "
+                      "--system FILE");
         return COREPLAN_BAD_INPUT;
     }
     if (node)

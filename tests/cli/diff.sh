@@ -22,6 +22,7 @@ contains stdout "| \`MAP0\` | resized | length | 1800 | 1900 |"
 
 expect 2 coreplan diff old "$FIXTURES/tiny.plan.json"
 contains stderr 'does not hold its "system"'
+contains stderr '--system FILE'
 expect 1 coreplan diff old "$FIXTURES/tiny.plan.json" --system "$FIXTURES/tiny.json"
 expect 2 coreplan diff old new --system "$FIXTURES/features.json"
 expect 2 coreplan diff old missing

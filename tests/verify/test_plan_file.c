@@ -87,7 +87,8 @@ static void assert_edits(const edit *edits, size_t count, coreplan_status wanted
 
 static void what_is_no_plan_is_bad_input(void) {
     static const edit edits[] = {
-        {"plan-1", "plan-2", "edited:2: format: error: this is not a plan that coreplan can read"},
+        {"plan-1", "plot-1", "edited:2: format: error: this is not a plan that coreplan can read"},
+        {"plan-1", "plan-2", "\"coreplan-plan-2\" is newer than this version"},
         {"plan-1", "system-1", "this is a system"},
         {"\"spt\"", "\"stp\"", "\"spt\" is missing"},
         {"\"drum\": [", "\"drum\": 3, \"x\": [", "must be a list"},
@@ -126,13 +127,38 @@ static void other_planners_may_say_more_or_less(void) {
         {"\"timed\"", "\"made_by\"", NULL},
         {"\"items\"", "\"fields\"", NULL},
         {"\"system\": {", "\"system\": \"radar.xml\", \"source\": {", NULL},
-        {"\"advance\": 1", "\"advance\": [4]", NULL},
+        {"\"advance\": 1", "\"advance\": [4]", "\"advance\" is not a whole number"},
+        {"\"advance\": 1", "\"advance\": \"banana\"", "\"advance\" is not a whole number"},
+        {"\"advance\": 1", "\"advance\": -1", "\"advance\" is not a whole number"},
+        {"\"advance\": 1", "\"advance\": 99", "is more than the number of steps"},
+        {"\"advance\": 1", "\"Advance\": 1", "\"Advance\" is not in lower case"},
+        {"\"critical\": true", "\"critical\": 7", "\"critical\" is not true or false"},
         {"\"pdpy\": 0", "\"pdpy\": 0, \"when\": null", NULL},
         {"\"address\": 145", "\"address\": \"0x91\"", NULL},
         {"{", "\xef\xbb\xbf{", NULL},
         {"\"period_ns\"", "\"every\"", "\"timed\" is not in the form that coreplan writes"},
     };
     assert_edits(edits, CP_COUNT(edits), COREPLAN_OK);
+}
+
+static void optional_numbers_are_spelt_as_required_ones_are(void) {
+    static const char text[] =
+        "{'format': 'coreplan-plan-1', 'drum': [], 'preload': [], 'spt': [],"
+        "'stays': [{'entity': 'P', 'address': 0, 'steps': [1], 'advance': 1.0, 'holdover': '1'}],"
+        "'spp': [{'program': 'P', 'tdpy': 0}], 'summary': {'cycle_time_ns': 2e3}}";
+    char json[sizeof text];
+    for (size_t i = 0; i < sizeof text; i++)
+        json[i] = (char)(text[i] == '\'' ? '"' : text[i]);
+    coreplan_context *context = coreplan_context_new();
+    coreplan_system *system =
+        test_small_system(context, "", "", "'cycle': [{'program': 'P', 'time': '1ns'}]");
+    coreplan_plan *plan;
+    REQUIRE(coreplan_plan_parse(context, "text", json, strlen(json), system, &plan) == COREPLAN_OK);
+    CU_ASSERT(plan->stays[0].advance == 1 && plan->stays[0].holdover == 1);
+    CU_ASSERT_EQUAL(plan->summary.cycle_time_ns, 2000);
+    coreplan_plan_free(plan);
+    coreplan_system_free(system);
+    coreplan_context_free(context);
 }
 
 static void the_longest_times_survive(void) {
@@ -173,4 +199,4 @@ static void failed_allocations(void) {
 TEST_MAIN(TEST(the_stored_sample_reads_whole), TEST(the_contract_alone_is_enough),
           TEST(what_is_no_plan_is_bad_input), TEST(a_plan_for_another_system_is_a_no),
           TEST(other_planners_may_say_more_or_less), TEST(the_longest_times_survive),
-          TEST(failed_allocations))
+          TEST(optional_numbers_are_spelt_as_required_ones_are), TEST(failed_allocations))
