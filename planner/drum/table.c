@@ -55,6 +55,20 @@ static void refuse_total(coreplan_context *context, const coreplan_drum_table *t
                       id);
 }
 
+static void warn_of_idle_columns(coreplan_context *context, const cp_csv_table *csv) {
+    cp_place place = {.file = csv->name};
+    for (uint32_t i = 0; i < csv->column_count; i++) {
+        const char *header = csv->headers[i];
+        if (i == csv->column[ADDRESS])
+            cp_report(context, COREPLAN_WARNING, &place,
+                      "the column '%s' is not obeyed; the output has new addresses in its place",
+                      header);
+        else if (cp_same_word(header, "alignment") || cp_same_word(header, "align"))
+            cp_report(context, COREPLAN_WARNING, &place,
+                      "the column '%s' is not obeyed, only carried through", header);
+    }
+}
+
 static coreplan_status read_pieces(coreplan_context *context, coreplan_drum_table *table) {
     cp_csv_table *csv = &table->csv;
     table->pieces = CP_NEW(&table->arena, coreplan_drum_piece, csv->row_count);
@@ -70,10 +84,7 @@ static coreplan_status read_pieces(coreplan_context *context, coreplan_drum_tabl
     }
     if (csv->row_count > 2)
         refuse_total(context, table);
-    if (csv->column[ADDRESS] != CP_NONE)
-        cp_report(context, COREPLAN_WARNING, &(cp_place){.file = csv->name},
-                  "the column '%s' is not obeyed; the output has new addresses in its place",
-                  csv->headers[csv->column[ADDRESS]]);
+    warn_of_idle_columns(context, csv);
     coreplan_status status = arena.failed                       ? COREPLAN_NO_MEMORY
                              : cp_error_count(context) > errors ? COREPLAN_BAD_INPUT
                                                                 : COREPLAN_OK;

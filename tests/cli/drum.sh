@@ -53,3 +53,8 @@ expect 2 coreplan drum pieces.csv --field-length 0
 expect 2 coreplan drum pieces.csv --field-length 100 --json
 expect 2 coreplan drum pieces.csv --field-length 100 --input pieces.csv
 expect 2 coreplan drum pieces.csv --field-length 100 -o /dev/full
+
+printf 'id,size,Alignment\na,3,4\n' >aligned.csv
+expect 0 coreplan drum aligned.csv --field-length=8
+contains stderr "the column 'Alignment' is not obeyed"
+contains stdout a,3,0,4
