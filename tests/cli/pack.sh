@@ -144,3 +144,14 @@ rm out.csv
 expect 0 timeout --preserve-status -s INT 1 "$COREPLAN" pack hard.csv --effort max -o out.csv
 contains stdout "cut the search short"
 [ "$(wc -l <out.csv)" = 401 ] || fail "Ctrl-C lost the packing"
+
+# An unquoted thousands separator can spill into an optional column.
+printf 'id,lower,upper,size,alignment\na,0,2,4,096\nb,0,2,4\n' >spilt.csv
+expect 2 coreplan pack spilt.csv
+contains stderr "spilt.csv:2: error: 4,096 may be two cells or one number"
+sed -i s/alignment/code/ spilt.csv
+expect 0 coreplan pack spilt.csv
+contains stderr "warning: 4,096"
+printf 'id,lower,upper,size\n1,001,100,096\n' >padded.csv
+expect 0 coreplan pack padded.csv
+lacks stderr warning

@@ -26,6 +26,38 @@ static bool note_unnamed_cells(cp_csv_table *table, const cp_csv_record *record)
     return true;
 }
 
+/* A known column other than the id. */
+static bool holds_numbers(const cp_csv_table *table, size_t column) {
+    for (size_t k = 1; k < CP_CSV_KNOWN_LIMIT; k++)
+        if (table->column[k] == column)
+            return true;
+    return false;
+}
+
+/* An unquoted 4,096 fits a row whose last column may be left out, and only the zero betrays it. A
+ * carried-through cell may well be a code such as 007, so that is no error. */
+static void check_split_numbers(coreplan_context *context, const cp_csv_table *table,
+                                const cp_csv_record *record) {
+    const char *cell = record->cells, *before = "";
+    for (size_t i = 0; i < record->count; i++, before = cell, cell += strlen(cell) + 1)
+        if (*cell == '0' && is_digits(cell, 3, 3) && *before != '0' && is_digits(before, 1, 3) &&
+            holds_numbers(table, i - 1))
+            cp_report(context, holds_numbers(table, i) ? COREPLAN_ERROR : COREPLAN_WARNING,
+                      &(cp_place){.file = table->name, .line = record->line},
+                      "%s,%s may be two cells or one number with a thousands separator; write %s%s "
+                      "for one, or drop the leading 0 for two",
+                      before, cell, before, cell);
+}
+
+static size_t cells_required(const cp_csv_table *table, const cp_csv_column *known,
+                             size_t known_count) {
+    size_t count = 0;
+    for (size_t k = 0; k < known_count; k++)
+        if (known[k].required && table->column[k] >= count)
+            count = (size_t)table->column[k] + 1;
+    return count;
+}
+
 static bool has_unnamed_column(const cp_csv_table *table) {
     for (uint32_t i = 0; i < table->column_count; i++)
         if (!*table->headers[i])
@@ -34,7 +66,7 @@ static bool has_unnamed_column(const cp_csv_table *table) {
 }
 
 static void check_row(coreplan_context *context, cp_csv_table *table, const cp_csv_record *record,
-                      bool unnamed_columns) {
+                      bool unnamed_columns, size_t required) {
     cp_place place = {.file = table->name, .line = record->line};
     if (record->longest_cell > CP_CSV_CELL_LIMIT)
         cp_report(context, COREPLAN_ERROR, &place, "a cell is over the limit of %s bytes",
@@ -44,10 +76,12 @@ static void check_row(coreplan_context *context, cp_csv_table *table, const cp_c
         cp_report(context, COREPLAN_ERROR, &place,
                   "the row has more cells than the header has names; put quotes round a cell that "
                   "holds the delimiter, as in \"4,096\", or name the column");
+    else if (table->delimiter == ',' && record->count > required)
+        check_split_numbers(context, table, record);
 }
 
 static coreplan_status read_rows(coreplan_context *context, cp_csv_scanner *scanner,
-                                 cp_csv_table *table) {
+                                 cp_csv_table *table, size_t required) {
     size_t errors = cp_error_count(context), used = 0;
     bool unnamed_columns = has_unnamed_column(table);
     while (scanner->next < scanner->end &&
@@ -66,7 +100,7 @@ static coreplan_status read_rows(coreplan_context *context, cp_csv_scanner *scan
             return CP_FAIL(context, COREPLAN_BAD_INPUT, &place,
                            "the table is over the limit of %s rows",
                            cp_spell_count(CP_CSV_ROW_LIMIT).text);
-        check_row(context, table, &record, unnamed_columns);
+        check_row(context, table, &record, unnamed_columns, required);
         if (!CP_RESERVE(&table->arena, table->rows, table->row_count + 1))
             return COREPLAN_NO_MEMORY;
         table->rows[table->row_count++] =
@@ -89,7 +123,8 @@ static coreplan_status read_table(coreplan_context *context, const cp_csv_column
     cp_csv_scanner scanner;
     cp_csv_scanner_open(&scanner, text + body.start, text + table->text.length, body.line,
                         table->delimiter);
-    coreplan_status status = read_rows(context, &scanner, table);
+    coreplan_status status =
+        read_rows(context, &scanner, table, cells_required(table, known, known_count));
     cp_csv_scanner_close(&scanner);
     return status;
 }
