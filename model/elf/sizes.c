@@ -6,6 +6,8 @@
 #include "model/elf/sections.h"
 #include "model/elf/spelling.h"
 
+#include <sys/stat.h>
+
 #define LARGEST_LENGTH (INT64_C(1) << 53)
 
 typedef struct {
@@ -45,11 +47,34 @@ static coreplan_status apply(coreplan_context *context, extent measured, cp_enti
     return COREPLAN_OK;
 }
 
+typedef struct {
+    dev_t device;
+    ino_t inode;
+} identity;
+
+/* A file that is named twice, in whatever way, counts once. */
+static coreplan_status read_objects(coreplan_context *context, cp_arena *arena,
+                                    const char *const *paths, size_t count, cp_sections *sections) {
+    identity *seen = CP_NEW(arena, identity, count);
+    if (!seen)
+        return COREPLAN_NO_MEMORY;
+    for (size_t i = 0; i < count; i++) {
+        struct stat facts;
+        bool exists = stat(paths[i], &facts) == 0, is_repeat = false;
+        if (exists)
+            seen[i] = (identity){facts.st_dev, facts.st_ino};
+        for (size_t k = 0; exists && k < i; k++)
+            is_repeat |= seen[k].device == seen[i].device && seen[k].inode == seen[i].inode;
+        if (!is_repeat)
+            CP_TRY(cp_read_sections(context, arena, paths[i], sections));
+    }
+    return COREPLAN_OK;
+}
+
 static coreplan_status apply_all(coreplan_context *context, cp_arena *arena,
                                  coreplan_system *system, const char *const *paths, size_t count) {
     cp_sections sections = {0};
-    for (size_t i = 0; i < count; i++)
-        CP_TRY(cp_read_sections(context, arena, paths[i], &sections));
+    CP_TRY(read_objects(context, arena, paths, count, &sections));
     CP_TRY(cp_match_sections(context, arena, system, &sections));
     extent *extents = CP_NEW(arena, extent, system->entity_count);
     if (!extents)

@@ -121,6 +121,10 @@ head -c 200 entities.o >short.o
 section .plan.frist 4 4 0 | as -o misspelt.o
 section '".plan.a-b"' 4 4 0 | as -o unspelt.o
 jq '.entities[0].relocatable = true' system.json >relocatable.json
+expect 0 coreplan convert system.json "${sizes[@]}" -o once.json
+expect 0 coreplan convert system.json "${sizes[@]}" --sizes-from ./entities.o -o twice.json
+same once.json twice.json
+
 refused "--sizes-from" system.json
 refused "cannot read" system.json --sizes-from absent.o
 refused "not an ELF object" system.json --sizes-from system.json
