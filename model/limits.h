@@ -21,6 +21,7 @@ enum {
     CP_ENTITY_LIMIT = 100000,
     CP_STEP_LIMIT = 200000,
     CP_USE_LIMIT = 4000000,
+    CP_SEQUENCE_LIMIT = 4000000, /* names in a hand-written sequence */
     CP_ITEM_LIMIT = 200000,
     CP_CONDITION_LIMIT = 10000,
     CP_GROUP_LIMIT = 50000,

@@ -13,7 +13,7 @@ typedef struct {
     cp_script *script;
     cp_place place;
     char *rest; /* of the line */
-    bool faulty;
+    bool faulty, too_long;
 } reader;
 
 static const struct {
@@ -81,15 +81,23 @@ static void add_entry(reader *input, cp_script_verb verb, const char *word) {
         refuse_name(input, word, false);
     else if (verb == CP_SCRIPT_RUN && input->system->entities[entity].kind != CP_PROGRAM)
         REFUSE(input, "%s is a table, which cannot run; write RDS or WRT before it", word);
+    else if (script->count == CP_SEQUENCE_LIMIT)
+        input->too_long = true;
     else if (CP_RESERVE(input->arena, script->entries, script->count + 1))
         script->entries[script->count++] = (cp_script_entry){verb, entity, input->place.line};
+}
+
+/* Errors past the limit are not shown. */
+static bool should_stop(const reader *input) {
+    return input->too_long || input->arena->failed ||
+           (input->faulty && cp_error_count(input->context) > CP_DIAGNOSTIC_LIMIT);
 }
 
 static void read_operands(reader *input, size_t keyword, const char *word) {
     cp_script_verb verb = keywords[keyword].verb;
     if (!word)
         REFUSE(input, "%s needs a name", keywords[keyword].word);
-    while (word) {
+    while (word && !should_stop(input)) {
         add_entry(input, verb, word);
         word = next_word(input);
         if (word && verb == CP_SCRIPT_RUN) {
@@ -122,18 +130,18 @@ coreplan_status cp_read_script(coreplan_context *context, cp_arena *arena,
                                const coreplan_system *system, const char *name,
                                coreplan_text *decoded, cp_script *script) {
     *script = (cp_script){.name = name};
-    reader input = {context, arena, system, script, {.file = name}, NULL, false};
-    for (char *line = decoded->data; line && !arena->failed;) {
+    reader input = {context, arena, system, script, {.file = name}, NULL, false, false};
+    for (char *line = decoded->data; line && !should_stop(&input);) {
         input.rest = line;
         input.place.line++;
         line = strchr(line, '\n');
         if (line)
             *line++ = '\0';
         read_line(&input);
-        if (script->count > 3 * (size_t)CP_USE_LIMIT)
-            return CP_FAIL(context, COREPLAN_BAD_INPUT, &input.place,
-                           "the sequence has more entries than any system can need");
     }
+    if (input.too_long)
+        REFUSE(&input, "the sequence is over the limit of %s names",
+               cp_spell_count(CP_SEQUENCE_LIMIT).text);
     if (arena->failed)
         return COREPLAN_NO_MEMORY;
     return input.faulty ? COREPLAN_BAD_INPUT : COREPLAN_OK;

@@ -39,3 +39,7 @@ expect 2 coreplan analyze "$system" wrong.seq
 contains stderr 'wrong.seq:1: error'
 expect 2 coreplan analyze "$system" absent.seq
 expect 2 coreplan analyze - -
+
+head -n 4000001 <(yes RAD) >long.seq
+expect 2 coreplan analyze "$FIXTURES/tiny.json" long.seq
+contains stderr "long.seq:4000001: error: the sequence is over the limit of 4,000,000 names"
