@@ -13,8 +13,15 @@ install(DIRECTORY planner/ctl DESTINATION ${DATA_DIR})
 install(DIRECTORY model/machines/ DESTINATION ${DATA_DIR}/schemas
         FILES_MATCHING PATTERN *.xsd PATTERN *.schema.json)
 install(DIRECTORY fixtures/cortex-m DESTINATION ${DATA_DIR}/examples PATTERN ".*" EXCLUDE)
-install(DIRECTORY docs TYPE DOC)
-install(FILES LICENSE TYPE DOC RENAME copyright)
+# The manual keeps its place among the files that it links to.
+install(FILES README.md LICENSE TYPE DOC)
+foreach(folder docs fixtures include model/machines out tests/samples)
+  install(DIRECTORY ${folder}/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/${folder}
+          PATTERN ".*" EXCLUDE PATTERN "*.sh" EXCLUDE)
+endforeach()
+# quick_start.cmake, which comes later, adds the notices of what it links into the command.
+configure_file(LICENSE ${PACKAGE_BINARY}/copyright COPYONLY)
+install(FILES ${PACKAGE_BINARY}/copyright TYPE DOC)
 install(FILES ${PACKAGE_SOURCE}/completion.bash RENAME coreplan
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 

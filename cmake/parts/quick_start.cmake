@@ -38,7 +38,22 @@ check_c_source_compiles([[
 ]] QUICK_START_LINKS)
 cmake_pop_check_state()
 
+# Their licences ask that their notices go with each copy.
+function(append_notice library package)
+  set(notice /usr/share/doc/${package}/copyright)
+  if(NOT EXISTS ${notice})
+    message(STATUS "No ${notice}: add the notice of ${library} before you distribute the command")
+    return()
+  endif()
+  file(READ ${notice} text)
+  file(APPEND ${PACKAGE_BINARY}/copyright
+       "\n==== The command contains ${library}, under these terms ====\n\n${text}")
+endfunction()
+
 if(QUICK_START_LINKS)
+  append_notice(libxml2 libxml2-dev)
+  append_notice(liblzma liblzma-dev)
+  append_notice(zlib zlib1g-dev)
   target_link_libraries(coreplan PRIVATE ${QUICK_LIBRARIES})
   target_link_options(coreplan PRIVATE ${QUICK_OPTIONS})
 endif()

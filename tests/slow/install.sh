@@ -67,12 +67,25 @@ check_library() {
     plans_as_the_command_does user/build/with_static
 }
 
+check_manual() {
+    local page link
+    for page in "$prefix"/share/doc/coreplan/{README.md,*/*.md}; do
+        while read -r link; do
+            [ -e "$(dirname "$page")/$link" ] || fail "$page links to $link, which is missing"
+        done < <(grep -oP '\]\(\K[^)#:]+(?=[)#])' "$page")
+    done
+    if ! ldd "$COREPLAN" | grep libxml2 >/dev/null && [ -e /usr/share/doc/zlib1g-dev/copyright ]; then
+        contains "$prefix/share/doc/coreplan/copyright" "The command contains zlib"
+    fi
+}
+
 for prefix in "$SCRATCH/installed" "$SCRATCH/unpacked/usr"; do
     COREPLAN=$prefix/bin/coreplan
     rm -rf system.xml by-command
     expect 0 coreplan init system.xml
     expect 0 coreplan plan system.xml -o by-command
     check_library
+    check_manual
     for file in 'coreplan/schemas/*.xsd' 'coreplan/schemas/*.schema.json' man/man1/coreplan.1 \
         bash-completion/completions/coreplan doc/coreplan/docs/firmware.md; do
         compgen -G "$prefix/share/$file" >/dev/null || fail "no $file in $prefix"
