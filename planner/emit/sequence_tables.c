@@ -98,7 +98,7 @@ static void list_preload(coreplan_context *context, const coreplan_plan *plan,
         const cp_load *load = &plan->preload[i];
         const cp_entity *entity = &plan->system->entities[load->entity];
         if (plan->drum[load->entity] == CP_UNSET)
-            continue; /* a resident temporary has its place, and nothing to load */
+            continue; /* it has its place, and nothing to load */
         add_extent_cells(&table.rows, &plan->system->machine, load->address,
                          plan->drum[load->entity], entity->length);
         cp_text_format(&table.rows, "%s\n", entity->name);

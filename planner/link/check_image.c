@@ -72,7 +72,7 @@ static void check_entities(image *in, bool *has_contents) {
         if (entity->kind == CP_PROGRAM)
             FAULT(in, "program '%s' has no code in a section " CP_SECTION_PREFIX "%s", entity->name,
                   in->target.identifiers[e]);
-        else if (entity->io != CP_INPUT)
+        else if (entity->io != CP_INPUT && in->target.plan->drum[e] != CP_UNSET)
             cp_report(in->context, COREPLAN_WARNING, &in->place,
                       "table '%s' has no contents in a section " CP_SECTION_PREFIX
                       "%s, so it starts as whatever the drum holds",

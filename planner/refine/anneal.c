@@ -61,8 +61,9 @@ static const cp_chain *champion(const annealer *search) {
 static int64_t *list_costs(cp_arena *arena, const coreplan_system *system, const int64_t *drum) {
     int64_t *cost_ns = CP_NEW(arena, int64_t, system->entity_count);
     for (uint32_t e = 0; cost_ns && e < system->entity_count; e++)
-        if (drum[e] != CP_UNSET)
-            cost_ns[e] = cp_transfer_ns(&system->machine, drum[e], system->entities[e].length);
+        if (!system->entities[e].temporary) /* one left off a full drum is not free to move */
+            cost_ns[e] =
+                cp_transfer_ns(&system->machine, cp_max(drum[e], 0), system->entities[e].length);
     return cost_ns;
 }
 

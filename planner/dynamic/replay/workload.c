@@ -55,7 +55,8 @@ static void lay_out_images(cp_workload *workload, const int64_t *drum) {
                                                : cp_divide_up(padded(entity, workload->grain),
                                                               workload->grain));
         if (!entity->temporary)
-            image->transfer_ns = cp_transfer_ns(&system->machine, drum[e], entity->length);
+            image->transfer_ns =
+                cp_transfer_ns(&system->machine, cp_max(drum[e], 0), entity->length);
         workload->drum_end += image->words;
         if (image->fixed) {
             image->slot = workload->fixed_words;

@@ -31,7 +31,8 @@ typedef struct cp_workload {
     cp_duration copy_time;
 } cp_workload;
 
-/* `drum` has each entity's address on the machine's drum. */
+/* `drum` has each entity's address on the machine's drum. One with none is priced as if it
+ * started a field. */
 coreplan_status cp_measure_workload(cp_arena *arena, const coreplan_system *system,
                                     const int64_t *drum, cp_duration copy_time,
                                     cp_workload *workload);
