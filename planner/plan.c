@@ -38,14 +38,42 @@ cp_draft cp_draft_with(cp_arena *arena, const coreplan_system *system, const cp_
     return draft;
 }
 
+/* With core addresses for drum addresses, the schedule joins all that could move together. */
+static coreplan_status list_moves(cp_arena *arena, const cp_draft *draft, cp_traffic *traffic) {
+    const coreplan_system *system = draft->system;
+    cp_schedule schedule;
+    CP_TRY(cp_build_schedule(arena, system, &draft->layout, draft->layout.home, draft->lookahead,
+                             &schedule));
+    cp_move *moves = CP_NEW(arena, cp_move, (size_t)schedule.count + system->entity_count);
+    if (!moves)
+        return COREPLAN_NO_MEMORY;
+    *traffic = (cp_traffic){moves, 0};
+    for (const cp_joint *t = schedule.transfers; t < schedule.transfers + schedule.count; t++)
+        moves[traffic->count++] = (cp_move){system->uses[t->members[0].use].entity, t->member_count,
+                                            cp_probability(system, t->window.when)};
+    for (uint32_t e = 0; e < system->entity_count; e++)
+        if (cp_is_timed(&system->entities[e]))
+            moves[traffic->count++] = (cp_move){e, 1, 1};
+    return COREPLAN_OK;
+}
+
+static coreplan_status allocate_drum(coreplan_context *context,
+                                     const coreplan_plan_options *options, cp_draft *draft) {
+    cp_arena scratch = cp_arena_for(context);
+    cp_traffic traffic;
+    coreplan_status status = list_moves(&scratch, draft, &traffic);
+    if (status == COREPLAN_OK)
+        status = cp_allocate_drum(context, draft->system, &draft->layout, traffic, options->method,
+                                  options->effort, draft->drum);
+    cp_arena_free(&scratch);
+    return status;
+}
+
 coreplan_status cp_schedule_draft(coreplan_context *context, cp_arena *arena,
                                   const coreplan_plan_options *options, cp_draft *draft) {
-    double *traffic = NULL;
     if (arena->failed)
         return COREPLAN_NO_MEMORY;
-    CP_TRY(cp_count_traffic(arena, draft->system, &draft->layout, &traffic));
-    CP_TRY(cp_allocate_drum(context, draft->system, &draft->layout, traffic, options->method,
-                            options->effort, draft->drum));
+    CP_TRY(allocate_drum(context, options, draft));
     return cp_build_schedule(arena, draft->system, &draft->layout, draft->drum, draft->lookahead,
                              &draft->schedule);
 }

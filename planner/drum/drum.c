@@ -1,9 +1,11 @@
-/* Entities become pieces for model/fields. Alignment, and then keeping groups together, are wishes
- * that are given up when there is no room for them, so only the last attempt can prove anything. */
+/* Entities become pieces for model/fields. Alignment, keeping groups together, and last of all an
+ * address for what the plan never moves or loads, are given up when there is no room for them. */
 #include "planner/drum/drum.h"
 
 #include "base/numbers.h"
 #include "model/fields/fields.h"
+#include "planner/drum/need.h"
+#include "planner/drum/steer.h"
 
 #include <stdlib.h>
 
@@ -16,11 +18,22 @@ typedef struct {
     int64_t offset; /* in the piece */
 } member;
 
+/* What the plan does with an entity. */
+typedef struct {
+    double times;
+    bool moved, moved_with_previous;
+    uint32_t member; /* its place in the list */
+} usage;
+
 typedef struct {
     coreplan_context *context;
+    cp_arena arena;
     const coreplan_system *system;
-    const double *traffic;
-    const int64_t *kept; /* or null */
+    const cp_layout *layout;
+    cp_traffic traffic;
+    usage *usages;
+    bool whole_groups, may_steer; /* neither, when there are addresses to keep */
+    const int64_t *kept;          /* or null */
     cp_store store;
     member *members; /* the entities that need drum space, each group's in core order */
     cp_piece *pieces;
@@ -38,27 +51,56 @@ static int by_group_then_home(const void *left, const void *right) {
     return a->home != b->home ? cp_order(a->home, b->home) : cp_order(a->entity, b->entity);
 }
 
-static void list_members(allocation *run, const cp_layout *layout) {
+static void list_members(allocation *run) {
+    run->member_count = 0;
     for (uint32_t e = 0; e < run->system->entity_count; e++) {
         uint32_t group = run->system->entities[e].group;
         if (!run->system->entities[e].temporary)
             run->members[run->member_count++] = (member){
-                .home = group == CP_NONE ? 0 : layout->home[e], .group = group, .entity = e};
+                .home = group == CP_NONE ? 0 : run->layout->home[e], .group = group, .entity = e};
     }
     qsort(run->members, run->member_count, sizeof *run->members, by_group_then_home);
+    for (uint32_t m = 0; m < run->member_count; m++)
+        run->usages[run->members[m].entity].member = m;
+}
+
+static void keep_members(allocation *run, const bool *chosen) {
+    uint32_t count = 0;
+    for (uint32_t m = 0; m < run->member_count; m++)
+        if (chosen[run->members[m].entity]) {
+            run->usages[run->members[m].entity].member = count;
+            run->members[count++] = run->members[m];
+        }
+    run->member_count = count;
+}
+
+static const member *first_moved(const allocation *run, const cp_move *move) {
+    return &run->members[run->usages[move->entity].member];
+}
+
+static void note_traffic(allocation *run) {
+    const cp_move *moves = run->traffic.moves;
+    for (const cp_move *move = moves; move < moves + run->traffic.count; move++)
+        for (uint32_t i = 0; i < move->count; i++) {
+            usage *used = &run->usages[first_moved(run, move)[i].entity];
+            used->times += move->times;
+            used->moved = true;
+            used->moved_with_previous |= i > 0;
+        }
 }
 
 static const cp_entity *entity_of(const allocation *run, uint32_t m) {
     return &run->system->entities[run->members[m].entity];
 }
 
-/* Whether member `m` lies in core right after the one before it, in the same group. */
+/* Whether member `m` lies in core right after the one before it, and should on the drum. */
 static bool follows(const allocation *run, uint32_t m) {
     if (m == 0 || m >= run->member_count)
         return false;
     const member *before = &run->members[m - 1], *after = &run->members[m];
     return after->group != CP_NONE && after->group == before->group &&
-           before->home + entity_of(run, m - 1)->length == after->home;
+           before->home + entity_of(run, m - 1)->length == after->home &&
+           (run->whole_groups || run->usages[after->entity].moved_with_previous);
 }
 
 /* The piece starts at its members' core address modulo all their alignments, so each is aligned. */
@@ -78,7 +120,7 @@ static void add_member(allocation *run, uint32_t m, bool aligned) {
     added->piece = run->piece_count - 1;
     added->offset = piece->length;
     piece->length += entity->length;
-    piece->traffic += run->traffic ? run->traffic[added->entity] : 0;
+    piece->traffic += run->usages[added->entity].times;
     if (aligned)
         add_alignment(piece, added, entity->align);
     if (entity->drum_at != CP_UNSET) {
@@ -127,6 +169,47 @@ static coreplan_status attempt(allocation *run, wishes wished) {
     return cp_place_pieces(run->context, &run->store, run->pieces, run->piece_count);
 }
 
+/* Members that have come apart take a transfer each. `parts` has room for one for each member. */
+static size_t list_parts(const allocation *run, cp_stretch *parts) {
+    const cp_move *moves = run->traffic.moves;
+    size_t count = 0;
+    for (const cp_move *move = moves; move < moves + run->traffic.count; move++) {
+        const member *first = first_moved(run, move);
+        for (const member *next = first; next < first + move->count; next++) {
+            if (next == first || next->piece != next[-1].piece)
+                parts[count++] = (cp_stretch){next->piece, next->offset, 0, move->times};
+            parts[count - 1].length += run->system->entities[next->entity].length;
+        }
+    }
+    return count;
+}
+
+/* Lays the pieces again, with each run of members where its transfers touch the fewest fields, and
+ * keeps the better of the two. */
+static coreplan_status steer(allocation *run, wishes wished) {
+    size_t room = 0;
+    for (uint32_t i = 0; i < run->traffic.count; i++)
+        room += run->traffic.moves[i].count;
+    cp_stretch *parts = CP_NEW(&run->arena, cp_stretch, room);
+    int64_t *leads = CP_NEW(&run->arena, int64_t, run->piece_count);
+    cp_piece *plain = CP_COPY(&run->arena, run->pieces, run->piece_count);
+    if (run->arena.failed)
+        return COREPLAN_NO_MEMORY;
+    size_t count = list_parts(run, parts);
+    int64_t field_length = run->store.field_length;
+    make_pieces(run, wished);
+    coreplan_status status =
+        cp_steer_pieces(field_length, run->pieces, parts, count, leads)
+            ? cp_place_pieces(run->context, &run->store, run->pieces, run->piece_count)
+            : COREPLAN_UNDECIDED;
+    for (uint32_t p = 0; p < run->piece_count; p++)
+        run->pieces[p].address += leads[p];
+    if (status != COREPLAN_OK || cp_count_accesses(field_length, run->pieces, parts, count) >=
+                                     cp_count_accesses(field_length, plain, parts, count))
+        run->pieces = plain;
+    return cp_did_not_fit(status) ? COREPLAN_OK : status;
+}
+
 static coreplan_status place(allocation *run) {
     bool any_aligned = false;
     for (uint32_t m = 0; m < run->member_count; m++)
@@ -134,9 +217,13 @@ static coreplan_status place(allocation *run) {
     any_aligned = any_aligned && run->system->machine.unit_bits == 8;
     const wishes order[] = {{true, true}, {true, false}, {false, true}, {false, false}};
     coreplan_status status = COREPLAN_UNDECIDED;
-    for (size_t i = 0; i < CP_COUNT(order) && cp_did_not_fit(status); i++)
-        if ((any_aligned || !order[i].aligned) && (run->system->group_count || !order[i].grouped))
-            status = attempt(run, order[i]);
+    for (size_t i = 0; i < CP_COUNT(order) && cp_did_not_fit(status); i++) {
+        if ((order[i].aligned && !any_aligned) || (order[i].grouped && !run->system->group_count))
+            continue;
+        status = attempt(run, order[i]);
+        if (status == COREPLAN_OK && run->may_steer && run->piece_count < run->member_count)
+            return steer(run, order[i]);
+    }
     return status;
 }
 
@@ -180,21 +267,57 @@ static coreplan_status fields_that_work(allocation *run, demand sum, int64_t *fi
     return COREPLAN_OK;
 }
 
-static coreplan_status explain(allocation *run, coreplan_status status, demand sum) {
+static coreplan_status place_if_short_enough(allocation *run) {
+    demand sum = demand_of(run);
+    return cp_max(sum.total, sum.hand_end) > run->store.end ? COREPLAN_NO : place(run);
+}
+
+/* Another layout may move less, so only what every plan moves can prove anything. */
+static coreplan_status try_to_refute(allocation *run, int64_t *least) {
+    bool *moved = CP_NEW(&run->arena, bool, run->system->entity_count);
+    CP_TRY(moved ? cp_find_drum_need(&run->arena, run->system, moved, least) : COREPLAN_NO_MEMORY);
+    if (*least > run->store.end)
+        return COREPLAN_NO;
+    keep_members(run, moved);
+    coreplan_status status = attempt(run, (wishes){false, false});
+    return status == COREPLAN_OK ? COREPLAN_UNDECIDED : status;
+}
+
+static coreplan_status explain(allocation *run) {
     const cp_machine *machine = &run->system->machine;
-    int64_t length = run->store.end, fields = 0;
-    CP_TRY(fields_that_work(run, sum, &fields));
-    const char *cause = sum.total > length      ? "the drum is too small"
-                        : status == COREPLAN_NO ? "too little room is left between the "
-                                                  "hand addresses (drum_at)"
-                                                : "no allocation was found around the "
-                                                  "hand addresses (drum_at)";
+    demand sum = demand_of(run);
+    int64_t least = 0, fields = 0;
+    allocation trial = *run;
+    CP_TRY(fields_that_work(&trial, sum, &fields));
+    coreplan_status status = try_to_refute(run, &least);
+    if (!cp_did_not_fit(status))
+        return status;
+    const char *cause = least > run->store.end ? "the drum is too small"
+                        : status == COREPLAN_NO
+                            ? "too little room is left between the hand addresses (drum_at)"
+                        : sum.total > run->store.end
+                            ? "no plan was found that fits the drum"
+                            : "no allocation was found around the hand addresses (drum_at)";
     return CP_FAIL(
         run->context, status, &machine->place,
         "%s: the entities take %s %s, and the drum has %s field%s of %s; %s fields would work",
         cause, cp_spell_count(sum.total).text, cp_unit_name(machine),
         cp_spell_count(machine->fields).text, machine->fields == 1 ? "" : "s",
         cp_spell_count(machine->field_length).text, cp_spell_count(fields).text);
+}
+
+static coreplan_status place_the_needed(allocation *run) {
+    bool *needed = CP_NEW(&run->arena, bool, run->system->entity_count);
+    if (!needed)
+        return COREPLAN_NO_MEMORY;
+    for (uint32_t e = 0; e < run->system->entity_count; e++) {
+        const cp_entity *entity = &run->system->entities[e];
+        needed[e] = run->usages[e].moved || entity->drum_at != CP_UNSET ||
+                    cp_needs_first_contents(run->system, entity);
+    }
+    uint32_t all = run->member_count;
+    keep_members(run, needed);
+    return run->member_count < all ? place_if_short_enough(run) : COREPLAN_UNDECIDED;
 }
 
 static void report_overlap(void *user, size_t earlier, size_t later) {
@@ -208,10 +331,10 @@ static void report_overlap(void *user, size_t earlier, size_t later) {
 static coreplan_status allocate(allocation *run, int64_t *drum) {
     make_pieces(run, (wishes){false, false});
     CP_TRY(cp_find_hand_overlaps(run->context, run->pieces, run->piece_count, report_overlap, run));
-    demand sum = demand_of(run);
-    coreplan_status status =
-        cp_max(sum.total, sum.hand_end) > run->store.end ? COREPLAN_NO : place(run);
-    CP_TRY(cp_did_not_fit(status) ? explain(run, status, sum) : status);
+    coreplan_status status = place_if_short_enough(run);
+    if (cp_did_not_fit(status))
+        status = place_the_needed(run);
+    CP_TRY(cp_did_not_fit(status) ? explain(run) : status);
     for (uint32_t e = 0; e < run->system->entity_count; e++)
         drum[e] = CP_UNSET;
     for (const member *next = run->members; next < run->members + run->member_count; next++)
@@ -233,22 +356,35 @@ static cp_store store_for(const cp_machine *machine, coreplan_method method,
                       .work = work[effort]};
 }
 
+static bool has_addresses(const coreplan_system *system, const int64_t *drum) {
+    for (uint32_t e = 0; e < system->entity_count; e++)
+        if (drum[e] != CP_UNSET)
+            return true;
+    return false;
+}
+
 coreplan_status cp_allocate_drum(coreplan_context *context, const coreplan_system *system,
-                                 const cp_layout *layout, const double *traffic,
+                                 const cp_layout *layout, cp_traffic traffic,
                                  coreplan_method method, coreplan_effort effort, int64_t *drum) {
-    cp_arena arena = cp_arena_for(context);
+    bool afresh = !has_addresses(system, drum);
     allocation run = {.context = context,
+                      .arena = cp_arena_for(context),
                       .system = system,
+                      .layout = layout,
                       .traffic = traffic,
+                      .whole_groups = afresh && method == COREPLAN_METHOD_EARNEST,
+                      .may_steer = afresh && method == COREPLAN_METHOD_AUTO,
                       .kept = drum,
-                      .store = store_for(&system->machine, method, effort),
-                      .members = CP_NEW(&arena, member, system->entity_count),
-                      .pieces = CP_NEW(&arena, cp_piece, system->entity_count)};
+                      .store = store_for(&system->machine, method, effort)};
+    run.usages = CP_NEW(&run.arena, usage, system->entity_count);
+    run.members = CP_NEW(&run.arena, member, system->entity_count);
+    run.pieces = CP_NEW(&run.arena, cp_piece, system->entity_count);
     coreplan_status status = COREPLAN_NO_MEMORY;
-    if (run.members && run.pieces) {
-        list_members(&run, layout);
+    if (!run.arena.failed) {
+        list_members(&run);
+        note_traffic(&run);
         status = allocate(&run, drum);
     }
-    cp_arena_free(&arena);
+    cp_arena_free(&run.arena);
     return status;
 }

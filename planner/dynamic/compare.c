@@ -74,20 +74,30 @@ static coreplan_status plan_statically(contest *run) {
     return COREPLAN_OK;
 }
 
-/* With no plan to take drum addresses from, they are found for the allocators alone. */
+/* With no plan to take drum addresses from, they are found for the allocators alone, which may
+ * move whatever is used. */
+static coreplan_status allocate_drum(contest *run, int64_t **drum) {
+    const coreplan_system *system = run->comparison->system;
+    cp_layout layout = cp_layout_new(&run->scratch, system);
+    cp_move *moves = CP_NEW(&run->scratch, cp_move, system->entity_count);
+    *drum = CP_NEW(&run->scratch, int64_t, system->entity_count);
+    if (run->scratch.failed)
+        return COREPLAN_NO_MEMORY;
+    cp_traffic traffic = {moves, 0};
+    for (uint32_t e = 0; e < system->entity_count; e++) {
+        (*drum)[e] = CP_UNSET;
+        if (system->entities[e].use_count && !system->entities[e].temporary)
+            moves[traffic.count++] = (cp_move){e, 1, 0};
+    }
+    return cp_allocate_drum(run->context, system, &layout, traffic, run->options.method,
+                            run->options.effort, *drum);
+}
+
 static coreplan_status measure_workload(contest *run) {
     const coreplan_system *system = run->comparison->system;
     int64_t *drum = run->plan ? run->plan->drum : NULL;
-    if (!drum) {
-        cp_layout layout = cp_layout_new(&run->scratch, system);
-        drum = CP_NEW(&run->scratch, int64_t, system->entity_count);
-        if (run->scratch.failed)
-            return COREPLAN_NO_MEMORY;
-        for (uint32_t e = 0; e < system->entity_count; e++)
-            drum[e] = CP_UNSET;
-        CP_TRY(cp_allocate_drum(run->context, system, &layout, NULL, run->options.method,
-                                run->options.effort, drum));
-    }
+    if (!drum)
+        CP_TRY(allocate_drum(run, &drum));
     CP_TRY(cp_measure_workload(&run->scratch, system, drum, run->comparison->copy_time,
                                &run->workload));
     if (run->plan) /* so that two strategies that never wait tie to the nanosecond */

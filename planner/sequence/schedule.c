@@ -161,22 +161,3 @@ coreplan_status cp_build_schedule(cp_arena *arena, const coreplan_system *system
     cp_set_lookahead(schedule, lookahead);
     return COREPLAN_OK;
 }
-
-coreplan_status cp_count_traffic(cp_arena *arena, const coreplan_system *system,
-                                 const cp_layout *layout, double **traffic) {
-    cp_reach reach;
-    cp_window *windows = NULL;
-    uint32_t count = 0;
-    CP_TRY(cp_measure_reach(arena, system, layout, &reach));
-    CP_TRY(list_windows(arena, &reach, &windows, &count));
-    *traffic = CP_NEW(arena, double, system->entity_count);
-    if (!*traffic)
-        return COREPLAN_NO_MEMORY;
-    for (uint32_t i = 0; i < count; i++)
-        (*traffic)[system->uses[windows[i].use].entity] += cp_probability(system, windows[i].when);
-    for (uint32_t e = 0; e < system->entity_count; e++)
-        (*traffic)[e] += cp_is_timed(&system->entities[e]);
-    cp_release(arena, windows);
-    cp_release(arena, reach.uses);
-    return COREPLAN_OK;
-}

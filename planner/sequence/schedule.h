@@ -57,8 +57,4 @@ void cp_set_lookahead(cp_schedule *schedule, cp_lookahead lookahead);
 /* An entry whose window spans the cycle's end, put on the other side of that end. */
 cp_entry cp_across_cycle_end(const cp_schedule *schedule, const cp_entry *entry);
 
-/* Each entity's expected number of transfers in a cycle. */
-coreplan_status cp_count_traffic(cp_arena *arena, const coreplan_system *system,
-                                 const cp_layout *layout, double **traffic);
-
 #endif

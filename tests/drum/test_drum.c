@@ -1,9 +1,13 @@
 /* The drum allocator, on the paper's numbers and on invented systems. */
 #include "base/numbers.h"
 #include "model/fields/fields.h"
+#include "model/plan.h"
 #include "planner/drum/drum.h"
+#include "tests/support/planning.h"
+#include "tests/support/systems.h"
 #include "tests/support/test.h"
 
+#include <stdio.h>
 #include <string.h>
 
 enum { MOST = 10000 };
@@ -14,22 +18,31 @@ static struct {
     cp_entity entities[MOST];
     int64_t home[MOST], drum[MOST];
     double traffic[MOST];
+    cp_move moves[MOST], joint;
     coreplan_method method;
     coreplan_context *context;
 } rig;
 
 static void start(int64_t fields, int64_t field_length) {
-    rig.system = (coreplan_system){.machine = cp_machine_fsq7(), .entities = rig.entities};
+    static cp_use read = {.access = CP_READS};
+    rig.system =
+        (coreplan_system){.machine = cp_machine_fsq7(), .entities = rig.entities, .uses = &read};
+    rig.joint.count = 0;
     rig.system.machine.fields = fields;
     rig.system.machine.field_length = field_length;
     rig.method = COREPLAN_METHOD_EARNEST;
 }
 
+/* An input, which every plan must have on the drum. */
 static cp_entity *add(int64_t length) {
+    static const uint32_t use = 0;
     uint32_t e = rig.system.entity_count++;
     rig.entities[e] = cp_default_entity();
     rig.entities[e].name = e ? "OTHER" : "FIRST";
     rig.entities[e].length = length;
+    rig.entities[e].io = CP_INPUT;
+    rig.entities[e].uses = &use;
+    rig.entities[e].use_count = 1;
     rig.drum[e] = CP_UNSET;
     rig.traffic[e] = 1;
     return &rig.entities[e];
@@ -50,7 +63,13 @@ static cp_entity *add_member(int64_t length, int64_t home) {
 }
 
 static coreplan_status allocate_with(coreplan_context *context, void *drum) {
-    return cp_allocate_drum(context, &rig.system, &(cp_layout){.home = rig.home}, rig.traffic,
+    cp_traffic traffic = {rig.moves, 0};
+    for (uint32_t e = 0; e < rig.system.entity_count; e++)
+        if (!rig.entities[e].temporary)
+            rig.moves[traffic.count++] = (cp_move){e, 1, rig.traffic[e]};
+    if (rig.joint.count)
+        rig.moves[traffic.count++] = rig.joint;
+    return cp_allocate_drum(context, &rig.system, &(cp_layout){.home = rig.home}, traffic,
                             rig.method, COREPLAN_EFFORT_QUICK, drum);
 }
 
@@ -182,6 +201,93 @@ static void a_group_keeps_its_core_order(void) {
     add_member(10, 530);
     add_member(30, 500);
     ASSERT_DRUM(0, 130, 100);
+}
+
+static void auto_parts_members_that_never_move_together(void) {
+    start(40, 2048);
+    add_member(1200, 0);
+    add_member(1800, 1200);
+    ASSERT_DRUM(0, 1200);
+    forget();
+    rig.method = COREPLAN_METHOD_AUTO;
+    CU_ASSERT(allocate() == COREPLAN_OK && split_count() == 0);
+}
+
+static int64_t accesses_of_run(int64_t address) {
+    int64_t field_length = rig.system.machine.field_length, total = 0, length = 0;
+    for (uint32_t e = 0; e < rig.joint.count; length += rig.entities[e++].length)
+        total += (int64_t)rig.traffic[e] *
+                 cp_fields_touched(field_length, address + length, rig.entities[e].length);
+    return total + cp_fields_touched(field_length, address, length);
+}
+
+static void a_run_starts_where_it_costs_least(void) {
+    cp_random random = {8};
+    for (int round = 0; round < 500; round++) {
+        start(40, 20);
+        rig.method = COREPLAN_METHOD_AUTO;
+        rig.joint = (cp_move){0, 2 + cp_random_below(&random, 3), 1};
+        for (int64_t e = 0, home = 0; e < rig.joint.count; e++) {
+            home += add_member(1 + cp_random_below(&random, 30), home)->length;
+            rig.traffic[e] = cp_random_below(&random, 4);
+        }
+        ADD_ALL(7, 13, 26);
+        REQUIRE(allocate() == COREPLAN_OK);
+        int64_t address = rig.drum[0];
+        for (uint32_t e = 0; e < rig.joint.count; e++)
+            REQUIRE(rig.drum[e] == address + rig.home[e]);
+        for (int64_t other = 0; other < 20; other++)
+            REQUIRE(accesses_of_run(address) <= accesses_of_run(other));
+        REQUIRE(allocate() == COREPLAN_OK && rig.drum[0] == address);
+    }
+}
+
+static coreplan_system *tiny_with(coreplan_context *context, int drum) {
+    char text[1000];
+    snprintf(text, sizeof text,
+             "<system format='coreplan-system-1'><machine preset='fsq7'><core length='9000'/>"
+             "<drum fields='1' field_length='%d'/></machine><table name='RET0' length='1200'/>"
+             "<table name='TRK0' length='2000'/><table name='MAP0' length='1800'/>"
+             "<program name='RAD' length='3000'/><program name='TRK' length='2500'/>"
+             "<program name='WPN' length='2000'/><program name='DSP' length='3500'/><cycle>"
+             "<run program='RAD' time='60ms' writes='RET0'/>"
+             "<run program='TRK' time='90ms' reads='RET0' updates='TRK0'/>"
+             "<run program='WPN' time='50ms' reads='TRK0'/>"
+             "<run program='DSP' time='80ms' reads='TRK0 MAP0'/></cycle></system>",
+             drum);
+    return test_system(context, text);
+}
+
+static void a_short_drum_leaves_out_what_is_never_moved(void) {
+    coreplan_context *context = coreplan_context_new();
+    for (int method = 0; method < 2; method++) {
+        coreplan_plan *plan = test_plan(context, tiny_with(context, 14800), (coreplan_method)method,
+                                        COREPLAN_EFFORT_QUICK);
+        for (uint32_t e = 0; e < plan->system->entity_count; e++)
+            CU_ASSERT_EQUAL(plan->drum[e] == CP_UNSET, e == 0);
+        coreplan_plan *again = NULL;
+        const coreplan_plan_options options = {(coreplan_method)method, COREPLAN_EFFORT_QUICK};
+        REQUIRE(coreplan_replan(context, plan->system, plan, &options, &again, NULL) ==
+                COREPLAN_OK);
+        CU_ASSERT(test_same_plan(context, plan, again));
+        coreplan_plan_free(again);
+        coreplan_plan_free(plan);
+    }
+    coreplan_context_free(context);
+}
+
+/* The programs take 11,000 words and cannot stay in core. Both lasting tables could. */
+static void only_what_every_plan_moves_refutes_a_drum(void) {
+    for (int drum = 10999; drum <= 11000; drum++) {
+        coreplan_context *context = coreplan_context_new();
+        coreplan_system *system = tiny_with(context, drum);
+        coreplan_plan *plan = NULL;
+        CU_ASSERT_EQUAL(coreplan_plan_system(context, system, NULL, &plan),
+                        drum < 11000 ? COREPLAN_NO : COREPLAN_UNDECIDED);
+        CU_ASSERT(test_said(context, drum < 11000 ? "too small" : "no plan was found"));
+        coreplan_system_free(system);
+        coreplan_context_free(context);
+    }
 }
 
 static void a_temporary_member_breaks_the_unit(void) {
@@ -343,6 +449,12 @@ static void each_allocation_may_fail(void) {
     ADD_ALL(70, 70, 65, 60, 30);
     rig.drum[5] = 60;
     test_each_allocation_fails(allocate_a_copy, NULL);
+    start(3, 100);
+    rig.method = COREPLAN_METHOD_AUTO;
+    add_member(60, 0);
+    add_member(90, 60);
+    rig.joint = (cp_move){0, 2, 1};
+    test_each_allocation_fails(allocate_a_copy, NULL);
     coreplan_context_free(rig.context);
     rig.context = NULL;
 }
@@ -351,7 +463,10 @@ TEST_MAIN(TEST(five_thousand_words_start_by_register_1144), TEST(the_string_of_f
           TEST(whole_fields_go_first), TEST(strings_end_and_start_at_hand_addresses),
           TEST(the_least_used_is_split), TEST(auto_needs_no_split_where_the_strings_do),
           TEST(auto_packs_around_hand_addresses), TEST(auto_takes_fewer_fields_of_an_ample_drum),
-          TEST(a_group_keeps_its_core_order), TEST(a_temporary_member_breaks_the_unit),
+          TEST(a_group_keeps_its_core_order), TEST(auto_parts_members_that_never_move_together),
+          TEST(a_run_starts_where_it_costs_least),
+          TEST(a_short_drum_leaves_out_what_is_never_moved),
+          TEST(only_what_every_plan_moves_refutes_a_drum), TEST(a_temporary_member_breaks_the_unit),
           TEST(members_follow_a_hand_address_where_they_can),
           TEST(a_group_is_broken_rather_than_refused), TEST(bytes_are_aligned_where_there_is_room),
           TEST(too_small_a_drum_names_one_that_works), TEST(replanning_moves_only_what_it_must),
