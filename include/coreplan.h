@@ -427,6 +427,7 @@ typedef struct coreplan_figures {
     double overhead_units;      /* tables and headers */
     double fragmentation_units; /* unused core, outside the largest free area */
     uint32_t cycles;            /* measured; 0 for a plan, whose figures are calculated */
+    int64_t sampling_error_ns;  /* how far the draw of the conditions may have moved the mean */
 } coreplan_figures;
 
 typedef struct coreplan_strategy {
