@@ -138,6 +138,7 @@ static void add_figures(coreplan_text *text, const coreplan_figures *figures, in
         int64_t value;
     } whole[] = {{"cycle_time_ns", f->cycle_time_ns},
                  {"worst_cycle_time_ns", f->worst_cycle_time_ns},
+                 {"sampling_error_ns", f->sampling_error_ns},
                  {"units_to_drum", rounded(f->units_to_drum)},
                  {"units_from_drum", rounded(f->units_from_drum)},
                  {"units_copied", rounded(f->units_copied)},

@@ -3,6 +3,7 @@
 
 #include "model/spelling.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 const coreplan_strategy *coreplan_comparison_strategy(const coreplan_comparison *comparison,
@@ -20,8 +21,14 @@ static const coreplan_strategy *fastest_from(const coreplan_comparison *comparis
     return fastest;
 }
 
+static bool is_tie(const coreplan_figures *planned, const coreplan_figures *rival) {
+    return llabs(rival->cycle_time_ns - planned->cycle_time_ns) <= rival->sampling_error_ns;
+}
+
 const coreplan_strategy *coreplan_comparison_fastest(const coreplan_comparison *comparison) {
-    return fastest_from(comparison, CP_STATIC);
+    const coreplan_strategy *planned = &comparison->strategies[CP_STATIC];
+    const coreplan_strategy *fastest = fastest_from(comparison, CP_STATIC);
+    return planned->best && is_tie(planned->best, fastest->best) ? planned : fastest;
 }
 
 static void write_race(const coreplan_figures *planned, const coreplan_strategy *rival,
@@ -29,8 +36,12 @@ static void write_race(const coreplan_figures *planned, const coreplan_strategy 
     const char *way = rival->best == rival->on_demand ? "on demand" : "fetching ahead";
     int64_t lead = rival->best->cycle_time_ns - planned->cycle_time_ns;
     int64_t margin = lead < 0 ? -lead : lead;
-    if (lead == 0) {
-        cp_text_format(text, "A tie: %s, %s, is as fast as the static plan.\n", rival->name, way);
+    if (is_tie(planned, rival->best)) {
+        cp_text_format(text, "A tie: %s, %s, is as fast as the static plan", rival->name, way);
+        if (lead)
+            cp_text_format(text, ", within the sampling error of %s",
+                           cp_spell_time(rival->best->sampling_error_ns).text);
+        cp_text_add(text, ".\n");
         return;
     }
     if (lead > 0)

@@ -131,6 +131,43 @@ static void a_roomy_core_is_a_tie(void) {
     discard(&result);
 }
 
+/* Each of `count` conditions runs a step that waits for an input, under any strategy. */
+static outcome compare_rare(const char *probability, int count) {
+    coreplan_context *context = coreplan_context_new();
+    char conditions[1000] = "", steps[1000] = "", text[3000];
+    for (int c = 0; c < count; c++) {
+        size_t at = strlen(conditions);
+        snprintf(conditions + at, sizeof conditions - at,
+                 "<condition name='C%d' probability='%s'/>", c, probability);
+        at = strlen(steps);
+        snprintf(steps + at, sizeof steps - at,
+                 "<run program='P' time='5ms' when='C%d' reads='IN'/>", c);
+    }
+    snprintf(text, sizeof text,
+             "<system format='coreplan-system-1'><machine preset='fsq7'/>%s"
+             "<program name='P' length='100'/><table name='IN' length='10000' io='input'/>"
+             "<cycle><run program='P' time='5ms'/>%s</cycle></system>",
+             conditions, steps);
+    return compare(context, test_system(context, text), &quick);
+}
+
+static void the_luck_of_the_draw_names_no_winner(void) {
+    const char *const probabilities[] = {"0.0001", "0.01", "0.1", "0.37", "0.999"};
+    for (size_t p = 0; p < sizeof probabilities / sizeof *probabilities; p++)
+        for (int count = 1; count <= 10; count += 3) {
+            outcome result = compare_rare(probabilities[p], count);
+            const coreplan_figures *planned = result.of[STATIC]->best,
+                                   *rice = result.of[RICE]->best;
+            ASSERT_CONTAINS(result.text.data, "A tie");
+            CU_ASSERT_PTR_EQUAL(coreplan_comparison_fastest(result.comparison), result.of[STATIC]);
+            if (count <= 4) { /* few enough outcomes to list */
+                CU_ASSERT_EQUAL(rice->sampling_error_ns, 1);
+                CU_ASSERT_DOUBLE_EQUAL(rice->transfers, planned->transfers, 1e-9);
+            }
+            discard(&result);
+        }
+}
+
 static void huge_entities_are_replayed_coarsely_and_priced_exactly(void) {
     const long long length = 1LL << 50;
     outcome result = compare_triangle(5 * length / 2, 4 * length, length, &quick);
@@ -150,9 +187,9 @@ static void when_nothing_runs_each_says_why(void) {
     ASSERT_CONTAINS(result.of[HELP]->reason, "needs 210 words");
     discard(&result);
     result = compare_triangle(1000, 300, 100, &quick);
-    CU_ASSERT_EQUAL(result.status, COREPLAN_NO);
+    CU_ASSERT_EQUAL(result.status, COREPLAN_UNDECIDED);
     for (size_t s = 0; s < 4; s++)
-        ASSERT_CONTAINS(result.of[s]->reason, "the drum is too small");
+        ASSERT_CONTAINS(result.of[s]->reason, "the drum has 1 field of 300");
     discard(&result);
 }
 
@@ -221,7 +258,8 @@ static void failed_allocations_leak_nothing(void) {
 TEST_MAIN(TEST(the_static_figures_are_the_plans),
           TEST(an_allocator_wins_where_one_address_each_will_not_fit),
           TEST(an_allocator_that_is_faster_is_named), TEST(a_plan_that_is_faster_is_named),
-          TEST(a_roomy_core_is_a_tie), TEST(huge_entities_are_replayed_coarsely_and_priced_exactly),
+          TEST(a_roomy_core_is_a_tie), TEST(the_luck_of_the_draw_names_no_winner),
+          TEST(huge_entities_are_replayed_coarsely_and_priced_exactly),
           TEST(when_nothing_runs_each_says_why), TEST(every_feature_is_explained),
           TEST(a_cancelled_comparison_still_has_figures),
           TEST(random_systems_give_the_same_bytes_on_any_threads),

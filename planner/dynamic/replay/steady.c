@@ -1,10 +1,14 @@
-/* A run is a warm-up, the measured cycles, and, when there are conditions, a few of the busiest
- * cycles for the worst time. The mean is the steps' exact expected time plus the waiting that was
- * measured, so the luck of the draw touches only the waiting. */
+/* A run is a warm-up, the measured cycles, and, when there are conditions, one for each outcome
+ * that was not drawn and a few of the busiest for the worst time. The mean is the steps' exact
+ * expected time plus the waiting that was measured, so the luck of the draw touches only the
+ * waiting. */
 #include "planner/dynamic/replay/steady.h"
 
 #include "model/limits.h"
 #include "planner/dynamic/replay/draws.h"
+#include "planner/dynamic/replay/mean.h"
+
+#include <string.h>
 
 enum { BUSIEST_CYCLES = 8, OVERRUN = 8 };
 
@@ -24,6 +28,7 @@ typedef struct {
     cp_draws draws;
     cp_replay_result result;
     cp_tally *tallies;
+    cp_sample sample;
     uint32_t measured;
     cp_instant worst_ns;
 } trial;
@@ -33,9 +38,13 @@ static void run_cycle(trial *run) {
     run->result = cp_replay_cycle(&run->replay, run->draws.holds, OVERRUN * run->allowed.work);
 }
 
+static bool may_go_on(trial *run, uint64_t work) {
+    return run->result == CP_REPLAYED && run->replay.storage.work < work &&
+           !cp_should_stop(run->context);
+}
+
 static bool goes_on(trial *run, uint32_t done, uint32_t cycles, uint64_t work) {
-    return run->result == CP_REPLAYED && done < cycles &&
-           (done == 0 || (run->replay.storage.work < work && !cp_should_stop(run->context)));
+    return done < cycles && (done == 0 ? run->result == CP_REPLAYED : may_go_on(run, work));
 }
 
 /* The busiest cycles come first, so that a rare step's first load is not measured. */
@@ -49,21 +58,42 @@ static void warm_up(trial *run, uint32_t cycles) {
     }
 }
 
-static void measure(trial *run) {
+static void sample_cycle(trial *run, cp_provenance provenance) {
+    run_cycle(run);
+    run->worst_ns = cp_later(run->worst_ns, run->replay.tally.cycle_ns);
+    cp_sample_add(&run->sample, run->draws.holds, &run->replay.tally, provenance);
+}
+
+/* An ordinary cycle follows each, so that the next starts from an ordinary state. */
+static void visit_missing_outcomes(trial *run) {
+    while (may_go_on(run, 2 * run->allowed.work)) {
+        const bool *holds = cp_sample_next_missing(&run->sample);
+        if (!holds)
+            return;
+        memcpy(run->draws.holds, holds, run->draws.system->condition_count * sizeof *holds);
+        sample_cycle(run, CP_CHOSEN);
+        cp_draw_by_chance(&run->draws);
+        if (run->result == CP_REPLAYED)
+            sample_cycle(run, CP_UNUSUAL);
+    }
+}
+
+static void measure_by_chance(trial *run) {
     run->draws.left = 0;
     run->draws.random.state = 1; /* the same draws, however long the warm-up was */
-    while (goes_on(run, run->measured, run->allowed.cycles, run->allowed.work)) {
+    for (; goes_on(run, run->measured, run->allowed.cycles, run->allowed.work); run->measured++) {
         cp_draw_by_chance(&run->draws);
-        run_cycle(run);
-        run->tallies[run->measured++] = run->replay.tally;
-        run->worst_ns = cp_later(run->worst_ns, run->replay.tally.cycle_ns);
+        sample_cycle(run, CP_BY_CHANCE);
     }
-    uint32_t busiest = run->draws.system->condition_count ? BUSIEST_CYCLES : 0;
-    for (uint32_t done = 0; goes_on(run, done, busiest, 2 * run->allowed.work); done++) {
+    visit_missing_outcomes(run);
+    for (uint32_t done = 0; goes_on(run, done, BUSIEST_CYCLES, 3 * run->allowed.work); done++) {
         cp_draw_busiest(&run->draws, done);
-        run_cycle(run);
-        run->worst_ns = cp_later(run->worst_ns, run->replay.tally.cycle_ns);
+        sample_cycle(run, CP_UNUSUAL);
     }
+    /* The other extreme, in which no condition holds. */
+    memset(run->draws.holds, 0, run->draws.system->condition_count * sizeof *run->draws.holds);
+    if (may_go_on(run, 3 * run->allowed.work))
+        sample_cycle(run, CP_UNUSUAL);
 }
 
 static bool alike(const cp_tally *a, const cp_tally *b) {
@@ -83,35 +113,36 @@ static uint32_t whole_periods(const trial *run) {
     return run->measured;
 }
 
+static void measure_periods(trial *run) {
+    while (goes_on(run, run->measured, run->allowed.cycles, run->allowed.work)) {
+        run_cycle(run);
+        run->tallies[run->measured++] = run->replay.tally;
+        run->worst_ns = cp_later(run->worst_ns, run->replay.tally.cycle_ns);
+    }
+    run->measured = whole_periods(run);
+    for (uint32_t i = 0; i < run->measured; i++)
+        cp_sample_add(&run->sample, run->draws.holds, &run->tallies[i], CP_BY_CHANCE);
+}
+
 static int64_t bounded_ns(cp_instant ns) {
     return ns < CP_SUM_LIMIT ? (int64_t)ns : CP_SUM_LIMIT;
 }
 
 static coreplan_figures average(const trial *run) {
     const cp_workload *workload = run->replay.setup.workload;
-    uint32_t cycles = whole_periods(run);
-    cp_tally sum = {0};
-    for (const cp_tally *tally = run->tallies; tally < run->tallies + cycles; tally++) {
-        sum.cycle_ns += tally->cycle_ns - tally->program_ns;
-        sum.transfers += tally->transfers;
-        sum.to_drum += tally->to_drum;
-        sum.from_drum += tally->from_drum;
-        sum.copied += tally->copied;
-        sum.samples += tally->samples;
-        sum.headers += tally->headers;
-        sum.fragmentation += tally->fragmentation;
-    }
-    cp_instant mean_ns = workload->program_ns + (sum.cycle_ns + cycles / 2) / (cycles ? cycles : 1);
+    cp_mean mean = cp_sample_mean(&run->sample);
+    cp_instant mean_ns = workload->program_ns + mean.wait_ns;
     double tables = (double)run->replay.table_words * (double)workload->word_units;
     return (coreplan_figures){.cycle_time_ns = bounded_ns(mean_ns),
                               .worst_cycle_time_ns = bounded_ns(cp_later(run->worst_ns, mean_ns)),
-                              .transfers = sum.transfers / cycles,
-                              .units_to_drum = sum.to_drum / cycles,
-                              .units_from_drum = sum.from_drum / cycles,
-                              .units_copied = sum.copied / cycles,
-                              .overhead_units = tables + sum.headers / sum.samples,
-                              .fragmentation_units = sum.fragmentation / sum.samples,
-                              .cycles = cycles};
+                              .transfers = mean.tally.transfers,
+                              .units_to_drum = mean.tally.to_drum,
+                              .units_from_drum = mean.tally.from_drum,
+                              .units_copied = mean.tally.copied,
+                              .overhead_units = tables + mean.tally.headers / mean.tally.samples,
+                              .fragmentation_units = mean.tally.fragmentation / mean.tally.samples,
+                              .cycles = run->measured,
+                              .sampling_error_ns = bounded_ns(mean.error_ns)};
 }
 
 static coreplan_status run_trial(coreplan_context *context, cp_setup setup, allowance allowed,
@@ -121,10 +152,12 @@ static coreplan_status run_trial(coreplan_context *context, cp_setup setup, allo
                  .allowed = allowed,
                  .draws = cp_draws_new(&arena, setup.workload->system),
                  .tallies = CP_NEW(&arena, cp_tally, allowed.cycles)};
-    coreplan_status status = cp_replay_open(&arena, setup, &run.replay);
+    run.sample = cp_sample_new(&arena, setup.workload->system, allowed.cycles);
+    coreplan_status status =
+        arena.failed ? COREPLAN_NO_MEMORY : cp_replay_open(&arena, setup, &run.replay);
     if (status == COREPLAN_OK) {
         warm_up(&run, (uint32_t)cp_max(allowed.cycles / 4, BUSIEST_CYCLES));
-        measure(&run);
+        (setup.workload->system->condition_count ? measure_by_chance : measure_periods)(&run);
         *steady = (cp_steady_state){.result = run.result,
                                     .failed_step = run.replay.failed_step,
                                     .failed_entity = run.replay.failed_entity};
