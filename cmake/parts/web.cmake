@@ -19,5 +19,5 @@ endfunction()
 foreach(file patterns.svg picture.css report.css report.html)
   coreplan_embed_web(${file} ${file})
 endforeach()
-coreplan_embed_web(report.js plan.js spelling.js elements.js focus.js chart.js core.js timeline.js
-                   drum.js tables.js details.js summary.js main.js)
+coreplan_embed_web(report.js plan.js spelling.js elements.js focus.js chart.js labels.js core.js
+                   timeline.js drum.js tables.js details.js summary.js main.js)

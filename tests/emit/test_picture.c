@@ -1,6 +1,7 @@
 /* The pictures of random plans, against a count of every unit of every column. */
 #include "base/width.h"
 #include "model/plan.h"
+#include "planner/emit/picture/labels.h"
 #include "planner/emit/picture/scale.h"
 #include "tests/support/random_system.h"
 #include "tests/support/systems.h"
@@ -222,6 +223,28 @@ static void svg_and_report_are_well_formed(void) {
     for_random_plans(check_markup);
 }
 
+static bool are_apart(cp_frame a, cp_frame b) {
+    return a.x + a.width <= b.x || b.x + b.width <= a.x || a.y + a.height <= b.y ||
+           b.y + b.height <= a.y;
+}
+
+static void names_in_an_overlap_lie_apart(void) {
+    coreplan_context *context = coreplan_context_new();
+    cp_arena arena = cp_arena_for(context);
+    cp_label labels[] = {
+        {.name = "P13", .box = {0, 0, 50, 14}},      {.name = "P14", .box = {0, 0, 50, 14}},
+        {.name = "T160", .box = {0, 20, 20, 70}},    {.name = "T170", .box = {0, 20, 20, 70}},
+        {.name = "OUTER", .box = {100, 0, 300, 30}}, {.name = "INNER", .box = {220, 0, 60, 30}}};
+    cp_place_labels(&arena, labels, CP_COUNT(labels));
+    for (const cp_label *label = labels; label < labels + CP_COUNT(labels); label++) {
+        CU_ASSERT(label->frame.width > 0 && !are_apart(label->frame, label->box));
+        for (const cp_label *other = labels; other < label; other++)
+            CU_ASSERT(are_apart(label->frame, other->frame));
+    }
+    cp_arena_free(&arena);
+    coreplan_context_free(context);
+}
+
 static void check_inference(const subject *of) {
     for (uint32_t s = 0; s < of->plan->stay_count; s++) {
         cp_stay *stay = &of->plan->stays[s];
@@ -331,7 +354,8 @@ static void memory_may_run_out_anywhere(void) {
 }
 
 TEST_MAIN(TEST(every_unit_is_accounted_for), TEST(text_fits_its_page_and_loses_no_entity),
-          TEST(svg_and_report_are_well_formed), TEST(inferred_areas_make_no_false_overlap),
+          TEST(svg_and_report_are_well_formed), TEST(names_in_an_overlap_lie_apart),
+          TEST(inferred_areas_make_no_false_overlap),
           TEST(a_bare_plan_gets_the_areas_of_its_transfers),
           TEST(the_byte_limit_names_what_is_left), TEST(long_names_get_distinct_labels_and_a_key),
           TEST(the_scale_stretches_boxes_and_shrinks_emptiness), TEST(memory_may_run_out_anywhere))

@@ -58,6 +58,15 @@ function namesStayText() {
   }
 }
 
+function namesLieApart() {
+  const frames = all("#core .name").map((name) => name.getBoundingClientRect());
+  const slack = 2; // a line's frame is taller than its letters
+  check(withText("#core .name", "live") && withText("#core .name", "simulated"), "both are named");
+  check(frames.every((a, i) => frames.slice(0, i).every((b) => a.right <= b.left ||
+    b.right <= a.left || a.bottom <= b.top + slack || b.bottom <= a.top + slack)),
+  "no name prints over another");
+}
+
 function pointingLightsEverywhere() {
   mouse(withText("#core .name", "<script>"), "mouseover");
   for (const place of ["#core", "#timeline", "#drum", "#tables"]) {
@@ -127,8 +136,8 @@ function smallEntitiesAreEnlarged() {
   all("#to-scale")[0].click();
 }
 
-for (const test of [namesStayText, pointingLightsEverywhere, clickingKeepsTheDetails, searchFilters,
-  smallEntitiesAreEnlarged, zoomWidens]) {
+for (const test of [namesStayText, namesLieApart, pointingLightsEverywhere, clickingKeepsTheDetails,
+  searchFilters, smallEntitiesAreEnlarged, zoomWidens]) {
   try {
     test();
   } catch (error) {

@@ -1,6 +1,7 @@
 /* core.svg: the working-core picture on one sheet, with each column's figures below it. */
 #include "base/numbers.h"
 #include "base/width.h"
+#include "planner/emit/picture/labels.h"
 #include "planner/emit/picture/scale.h"
 #include "planner/emit/picture/svg.h"
 #include "planner/emit/spelling.h"
@@ -189,9 +190,28 @@ static void draw_box(const sheet *drawing, const cp_box *box) {
 static void draw_label(const sheet *drawing, const cp_box *box) {
     cp_frame whole = frame_of(drawing, box->first, box->end, box->span);
     cp_svg_rectangle(drawing->text, "edge", whole);
+    if (cp_may_share(drawing->picture->system, box->stay->entity))
+        return;
     cp_svg_name(drawing->text, "name", whole, cp_box_entity(drawing->picture, box)->name);
-    if (!cp_may_share(drawing->picture->system, box->stay->entity))
-        draw_addresses(drawing, box, whole);
+    draw_addresses(drawing, box, whole);
+}
+
+static void name_sharers(const sheet *drawing) {
+    cp_picture *picture = drawing->picture;
+    cp_label *labels = CP_NEW(&picture->arena, cp_label, picture->box_count);
+    if (!labels)
+        return;
+    size_t count = 0;
+    for (const cp_box *box = picture->boxes; box < picture->boxes + picture->box_count; box++)
+        if (cp_is_in_view(picture, box) && cp_may_share(picture->system, box->stay->entity)) {
+            cp_box shown = cp_clip_box(box, picture->first, picture->end);
+            labels[count++] =
+                (cp_label){.name = cp_box_entity(picture, box)->name,
+                           .box = frame_of(drawing, shown.first, shown.end, shown.span)};
+        }
+    cp_place_labels(&picture->arena, labels, count);
+    for (size_t i = 0; i < count; i++)
+        cp_svg_name(drawing->text, "name", labels[i].frame, labels[i].name);
 }
 
 static void for_each_box(const sheet *drawing, void (*draw)(const sheet *, const cp_box *)) {
@@ -240,6 +260,7 @@ static void draw_sheet(const sheet *drawing, cp_column *column) {
         cp_svg_excess(drawing->text, frame_of(drawing, picture->first, picture->end,
                                               (cp_span){picture->core.high, picture->extent.high}));
     for_each_box(drawing, draw_label);
+    name_sharers(drawing);
 }
 
 coreplan_status cp_draw_svg(cp_picture *picture, coreplan_text *text) {
@@ -258,5 +279,5 @@ coreplan_status cp_draw_svg(cp_picture *picture, coreplan_text *text) {
         cp_svg_text(text, "warning", CP_SVG_MARGIN, CP_SVG_LINE, note);
     }
     cp_svg_close(text);
-    return COREPLAN_OK;
+    return picture->arena.failed ? COREPLAN_NO_MEMORY : COREPLAN_OK;
 }

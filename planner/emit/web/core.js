@@ -3,6 +3,7 @@ import {Chart, clamp, roundInterval} from "./chart.js";
 import {CHARACTER, LINE, SMALL_CHARACTER, addName, addRectangle, addShape} from "./elements.js";
 import {addText, byId, cellsOf, fillLegend} from "./elements.js";
 import {standFor} from "./focus.js";
+import {placeLabels} from "./labels.js";
 import {boxes, depths, fullestStep, machine, steps} from "./plan.js";
 import {spellCore} from "./spelling.js";
 
@@ -56,19 +57,29 @@ function isShared(view, box) {
 /**
  * Outlines and names lie over all the boxes, so that an overlap hides none.
  * @param {import("./chart.js").View} view @param {import("./plan.js").Box} box
+ * @param {import("./labels.js").Label} [shared] For a box that overlaps another.
  */
-function labelBox(view, box) {
+function labelBox(view, box, shared) {
   const frame = coreFrame(view, box, box);
   const group = addShape(view.plot, "g", "");
   standFor(group, [box.entity]);
   addRectangle(group, frame.height < 3 ? "edge thin" : "edge", frame);
-  addName(group, "name", frame, box.entity.name);
+  const nameFrame = shared ? shared.frame : frame;
+  if (nameFrame) addName(group, "name", nameFrame, box.entity.name);
   const last = spellCore(box.high - 1);
   const forName = cellsOf(box.entity.name) * CHARACTER + 2;
   const needed = Math.max(last.length * SMALL_CHARACTER + 6, forName);
-  if (frame.height < 3 * LINE || frame.width < needed || isShared(view, box)) return;
+  if (frame.height < 3 * LINE || frame.width < needed || shared) return;
   addText(group, "address", frame.x + 4, view.y(coreDepth(box.low)) + 10, spellCore(box.low));
   addText(group, "address end", frame.x + frame.width - 4, view.y(coreDepth(box.high)) - 3, last);
+}
+
+/** @param {import("./chart.js").View} view @param {import("./plan.js").Box[]} visible */
+function labelBoxes(view, visible) {
+  const shared = new Map(visible.filter((box) => isShared(view, box))
+    .map((box) => [box, {name: box.entity.name, box: coreFrame(view, box, box)}]));
+  placeLabels([...shared.values()]);
+  for (const box of visible) labelBox(view, box, shared.get(box));
 }
 
 /** @param {import("./chart.js").View} view @param {import("./plan.js").Step} step */
@@ -161,7 +172,7 @@ function drawCore(view) {
   for (const box of visible) drawBox(view, box);
   drawColumns(view, shown);
   if (machine.excess) drawExcess(view);
-  for (const box of visible) labelBox(view, box);
+  labelBoxes(view, visible);
   drawAddressAxis(view);
 }
 
