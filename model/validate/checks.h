@@ -20,9 +20,8 @@ cp_word cp_cite(const cp_place *place);
 /* An array of CP_NONE, or null. */
 uint32_t *cp_no_indices(cp_validation *validation, size_t count);
 
-/* Each tells whether what it checked is sound enough for cp_check_addresses. */
+/* Tells whether the groups are sound enough for cp_check_addresses. */
 bool cp_check_groups(cp_validation *validation);
-bool cp_check_totals(cp_validation *validation);
 
 void cp_check_names(cp_validation *validation);
 void cp_check_entities(cp_validation *validation);

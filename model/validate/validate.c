@@ -35,7 +35,8 @@ static __int128 worst_transfers_ns(const cp_machine *machine, const cp_entity *e
     return (__int128)2 * cp_transfer_ns(machine, machine->field_length - 1, entity->length);
 }
 
-bool cp_check_totals(cp_validation *validation) {
+/* Tells whether the sums are small enough for cp_check_addresses. */
+static bool check_totals(cp_validation *validation) {
     const coreplan_system *system = validation->system;
     if (!system->machine.field_length || !check_machine(validation))
         return false;
@@ -63,7 +64,7 @@ coreplan_status cp_validate(coreplan_context *context, const coreplan_system *sy
     cp_check_steps(&validation);
     cp_check_conditions(&validation);
     bool groups_sound = cp_check_groups(&validation);
-    if (cp_check_totals(&validation) && groups_sound)
+    if (check_totals(&validation) && groups_sound)
         cp_check_addresses(&validation);
     bool failed = validation.arena.failed;
     cp_arena_free(&validation.arena);

@@ -249,12 +249,3 @@ coreplan_status cp_pack_fit(coreplan_context *context, const cp_pack_problem *pr
         return COREPLAN_OK;
     return outcome.bound > problem->capacity ? COREPLAN_NO : COREPLAN_UNDECIDED;
 }
-
-coreplan_status cp_pack_lowest(coreplan_context *context, const cp_pack_problem *problem,
-                               uint64_t work, int64_t *addresses, int64_t *height) {
-    cp_pack_goal goal = {.most = INT64_MAX, .work = work};
-    cp_pack_outcome outcome;
-    CP_TRY(cp_pack_search(context, problem, &goal, addresses, &outcome));
-    *height = outcome.height;
-    return COREPLAN_OK;
-}

@@ -10,12 +10,6 @@
 coreplan_status cp_pack_fit(coreplan_context *context, const cp_pack_problem *problem,
                             uint64_t work, int64_t *addresses);
 
-/* Ignores the capacity and packs as low as `work` allows. `height` counts from the origin.
- * COREPLAN_NO when fixed addresses collide. */
-coreplan_status cp_pack_lowest(coreplan_context *context, const cp_pack_problem *problem,
-                               uint64_t work, int64_t *addresses, int64_t *height);
-
-/* Both of those in full. */
 typedef struct cp_pack_goal {
     int64_t enough; /* a height that ends the search; 0 for the lowest */
     int64_t most;   /* the search also ends once no packing can be this low */

@@ -115,9 +115,18 @@ static bool fixed_blocks_collide(const cp_pack_problem *problem) {
     return false;
 }
 
+static coreplan_status pack_lowest(coreplan_context *context, const cp_pack_problem *problem,
+                                   uint64_t work, int64_t *addresses, int64_t *height) {
+    cp_pack_goal goal = {.most = INT64_MAX, .work = work};
+    cp_pack_outcome outcome;
+    CP_TRY(cp_pack_search(context, problem, &goal, addresses, &outcome));
+    *height = outcome.height;
+    return COREPLAN_OK;
+}
+
 static void compare_with_force(coreplan_context *context, cp_pack_problem problem) {
     int64_t height = 0;
-    coreplan_status status = cp_pack_lowest(context, &problem, PLENTY, made.addresses, &height);
+    coreplan_status status = pack_lowest(context, &problem, PLENTY, made.addresses, &height);
     REQUIRE(status == (fixed_blocks_collide(&problem) ? COREPLAN_NO : COREPLAN_OK));
     if (status == COREPLAN_NO)
         return;
@@ -210,7 +219,7 @@ static void a_cancelled_search_still_packs(void) {
     coreplan_context *context = coreplan_context_new();
     int64_t height = 0;
     coreplan_cancel(context);
-    CU_ASSERT_EQUAL(cp_pack_lowest(context, problem, UINT64_MAX, made.addresses, &height),
+    CU_ASSERT_EQUAL(pack_lowest(context, problem, UINT64_MAX, made.addresses, &height),
                     COREPLAN_OK);
     CU_ASSERT_EQUAL(sound_height(problem, made.addresses), height);
     CU_ASSERT(coreplan_was_cut_short(context));
@@ -220,7 +229,7 @@ static void a_cancelled_search_still_packs(void) {
 static coreplan_status pack_briefly(coreplan_context *context, void *data) {
     int64_t height = 0;
     coreplan_set_threads(context, 1);
-    return cp_pack_lowest(context, data, 1000000, made.addresses, &height);
+    return pack_lowest(context, data, 1000000, made.addresses, &height);
 }
 
 static void survives_failed_allocations(void) {
