@@ -58,8 +58,8 @@ static void list_slabs(shelf *core, const cp_reach *reach, const cp_layout *layo
             if (layout->address[entity->uses[i]] != layout->address[entity->uses[i - 1]])
                 add_slab(core, entity, layout->address[entity->uses[i]], false);
     }
-    for (const cp_group *group = system->groups; group < system->groups + system->group_count;
-         group++) {
+    for (uint32_t g = 0; g < system->group_count; g++) {
+        const cp_group *group = &system->groups[g];
         slab whole = {INT64_MAX, 0, 1, 0, true};
         for (const uint32_t *e = group->members; e < group->members + group->member_count; e++) {
             whole.low = cp_min(whole.low, layout->home[*e]);
