@@ -2,6 +2,9 @@
 
 #include "model/limits.h"
 #include "model/read/decode.h"
+#include "model/read/values.h"
+
+#include <string.h>
 
 cp_document cp_document_new(coreplan_context *context, const char *name) {
     return (cp_document){.context = context, .name = name, .arena = cp_arena_for(context)};
@@ -62,4 +65,18 @@ void cp_node_error(cp_document *document, const cJSON *node, const char *format,
     cp_report(context, COREPLAN_ERROR, &place, "%s",
               message.failed ? "out of memory" : message.data);
     coreplan_text_free(&message);
+}
+
+bool cp_refuse_newer_format(cp_document *document, const cJSON *node, const char *format,
+                            const char *known) {
+    size_t family = (size_t)(strrchr(known, '-') + 1 - known);
+    int64_t stated = 0, latest = 0;
+    if (strncmp(format, known, family) == 0)
+        cp_read_number(format + family, &stated);
+    cp_read_number(known + family, &latest);
+    if (stated > latest)
+        cp_node_error(document, node,
+                      "format \"%s\" is newer than this version of coreplan, which reads \"%s\"",
+                      format, known);
+    return stated > latest;
 }

@@ -44,4 +44,8 @@ static inline const char *cp_node_text(const cJSON *node) {
 void cp_node_error(cp_document *document, const cJSON *node, const char *format, ...)
     CP_PRINTF(3, 4);
 
+/* Whether `format` is a later version of `known`, a name that ends in "-N". If so, reports it. */
+bool cp_refuse_newer_format(cp_document *document, const cJSON *node, const char *format,
+                            const char *known);
+
 #endif

@@ -328,13 +328,6 @@ static void read_summary(reader *in) {
     summary->exact = mark(in, node, "exact", true);
 }
 
-static bool is_newer(const char *format) {
-    static const char family[] = "coreplan-plan-";
-    int64_t version = 0;
-    return strncmp(format, family, strlen(family)) == 0 &&
-           !cp_read_number(format + strlen(family), &version) && version > 1;
-}
-
 static coreplan_status read_format(reader *in) {
     const cJSON *root = in->document->root, *node = optional(in, root, "format");
     const char *format = cp_node_text(node);
@@ -342,12 +335,7 @@ static coreplan_status read_format(reader *in) {
         return COREPLAN_OK;
     if (format && strncmp(format, "coreplan-system-", strlen("coreplan-system-")) == 0)
         cp_node_error(in->document, node, "this is a system, and a plan is needed here");
-    else if (format && is_newer(format))
-        cp_node_error(
-            in->document, node,
-            "format \"%s\" is newer than this version of coreplan, which reads \"coreplan-plan-1\"",
-            format);
-    else
+    else if (!format || !cp_refuse_newer_format(in->document, node, format, "coreplan-plan-1"))
         cp_node_error(in->document, node ? node : root,
                       "this is not a plan that coreplan can read: \"format\" must be "
                       "\"coreplan-plan-1\"");

@@ -7,8 +7,6 @@
 
 #include <string.h>
 
-#define FORMAT_FAMILY "coreplan-system-"
-
 static const char *const system_keys[] = {"format",   "name",    "deadline",   "machine",
                                           "entities", "cycle",   "conditions", "exclusive",
                                           "groups",   "$schema", NULL};
@@ -318,14 +316,7 @@ static coreplan_status check_format(cp_document *document, const cJSON *root) {
         format.text[end - start] = '\0';
     if (cp_same_word(format.text, CP_SYSTEM_FORMAT))
         return COREPLAN_OK;
-    int64_t version = 0;
-    if (strncmp(format.text, FORMAT_FAMILY, strlen(FORMAT_FAMILY)) == 0)
-        cp_read_number(format.text + strlen(FORMAT_FAMILY), &version);
-    if (version > 1)
-        cp_node_error(document, node,
-                      "format \"%s\" is newer than this version of coreplan, which reads \"%s\"",
-                      format.text, CP_SYSTEM_FORMAT);
-    else
+    if (!cp_refuse_newer_format(document, node, format.text, CP_SYSTEM_FORMAT))
         cp_node_error(document, node, "format \"%s\" is not that of a system, which is \"%s\"",
                       format.text, CP_SYSTEM_FORMAT);
     return COREPLAN_BAD_INPUT;
